@@ -1,0 +1,1 @@
+"""Reduce Feynman integrals to master integrals with syzygy-constrained symbolic rules."""

@@ -1,0 +1,1 @@
+"""The mathematics: families, sectors, syzygies, rules, reduction and reconstruction."""

@@ -1,0 +1,125 @@
+"""A family of integrals, as far as the reduction needs to know it (paper, section 2.1)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+from syzibp.engine.errors import InputError
+from syzibp.engine.integrals import Indices
+from syzibp.engine.limits import MAX_DOTS, MAX_PROPAGATORS, MAX_RANK
+from syzibp.engine.rational import RationalFunction
+
+Matrix: TypeAlias = tuple[tuple[RationalFunction, ...], ...]
+
+
+class Generator(NamedTuple):
+    """A first-order IBP generator G, such as q . d/dl.
+
+    G(rho_i) = sum_j action[i][j] rho_j + action[i][-1]. Its identity is
+    0 = divergence F(n) - sum_i n_i (sum_j action[i][j] F(n + e_i - e_j) + action[i][-1] F(n + e_i)).
+    """
+
+    action: Matrix
+    divergence: RationalFunction
+
+
+class Propagator(NamedTuple):
+    """rho = sum_ab form[a][b] q_a . q_b + constant.
+
+    q lists the loop momenta, then the external ones. `form` is symmetric, and zero between two external momenta.
+    """
+
+    form: Matrix
+    constant: RationalFunction
+
+
+@dataclass(frozen=True)
+class Momenta:
+    """The momentum-space definition of a family. `gram[i][j]` is the product of external momenta i and j."""
+
+    loops: tuple[str, ...]
+    externals: tuple[str, ...]
+    gram: Matrix
+    propagators: tuple[Propagator, ...]
+    expressions: tuple[RationalFunction, ...]  # the propagators as given: polynomials in the momenta's names
+
+
+class Restriction(NamedTuple):
+    """A sector is declared zero if it has every line of the mask `present` and none of `absent`."""
+
+    present: int
+    absent: int
+
+
+class Permutation(NamedTuple):
+    """A declared symmetry: F(n) = prod_i signs[i]^n_i F(m), where m[i] = n[images[i]].
+
+    It holds in the sectors that have every line of the mask `present` and none of `absent`.
+    """
+
+    images: tuple[int, ...]
+    signs: tuple[int, ...]
+    present: int = 0
+    absent: int = 0
+
+
+@dataclass(frozen=True)
+class Family:
+    """A family of Feynman integrals. Build one with `syzibp.engine.definition.define_family`.
+
+    `cut` and the sectors are bit masks. Without `momenta` (a FIRE .start file has none), only the declared sectors
+    are known to be zero and only the declared symmetries are used.
+    """
+
+    name: str
+    size: int
+    generators: tuple[Generator, ...]
+    dimension: str = "d"
+    momenta: Momenta | None = None
+    cut: int = 0
+    top_sectors: tuple[int, ...] = ()  # empty unless the user declared them
+    zero_sectors: frozenset[int] = frozenset()
+    restrictions: tuple[Restriction, ...] = ()
+    permutations: tuple[Permutation, ...] = ()
+    added_numerators: int = 0  # how many of the last propagators were added to complete the family
+
+    def __post_init__(self) -> None:
+        check_size(self.size)
+
+    @cached_property
+    def symbols(self) -> tuple[str, ...]:
+        """The dimension, then the other symbols in sorted order."""
+        entries = [entry for g in self.generators for row in (*g.action, (g.divergence,)) for entry in row]
+        if self.momenta:
+            entries += [entry for row in self.momenta.gram for entry in row]
+            entries += [propagator.constant for propagator in self.momenta.propagators]
+        names = {name for entry in entries if entry for name in entry.free_symbols}
+        return (self.dimension, *sorted(names - {self.dimension}))
+
+    def with_cut(self, lines: Sequence[int]) -> "Family":
+        """The family with these lines, counted from 1, cut as well."""
+        for line in lines:
+            if not 1 <= line <= self.size:
+                raise InputError(f"cannot cut line {line}: {self.name} has lines 1 to {self.size}")
+        return replace(self, cut=self.cut | sum({1 << (line - 1) for line in lines}))
+
+    def checked_indices(self, indices: Sequence[int]) -> Indices:
+        """The indices, with zeros for added numerators that were left out. Refuses a wrong count or size."""
+        if len(indices) == self.size - self.added_numerators:
+            indices = (*indices, *[0] * self.added_numerators)
+        if len(indices) != self.size:
+            cause = f"has {len(indices)} indices, but {self.name} has {self.size} propagators"
+        elif -sum(n for n in indices if n < 0) > MAX_RANK:
+            cause = f"is past the limit of rank {MAX_RANK}"
+        elif sum(n - 1 for n in indices if n > 0) > MAX_DOTS:
+            cause = f"is past the limit of {MAX_DOTS} dots"
+        else:
+            return tuple(indices)
+        shown = ",".join(str(n) if abs(n) < 10**20 else "..." for n in indices[: 2 * MAX_PROPAGATORS])
+        raise InputError(f"{self.name}[{shown}] {cause}")
+
+
+def check_size(size: int) -> None:
+    if size > MAX_PROPAGATORS:
+        raise InputError(f"the family needs {size} propagators; the limit is {MAX_PROPAGATORS}")

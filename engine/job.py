@@ -1,0 +1,57 @@
+"""What the engine is asked to do, and what it answers."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Generic, TypeAlias, TypeVar
+
+from syzibp.engine.family import Family
+from syzibp.engine.integrals import Combination, Integral
+
+Value = TypeVar("Value")
+
+# Called with the stage's name, the work done and the work in all (0 if unknown), from the calling thread.
+Progress: TypeAlias = Callable[[str, int, int], None]
+
+# A master is an integral, or the position in `Job.preferred` of a linear combination that the user chose.
+Master: TypeAlias = Integral | int
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    """Report nothing."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """Targets to reduce, each an integral or a linear combination, with indices that their families have checked."""
+
+    families: Sequence[Family]  # earlier families keep their masters when symmetries relate them
+    targets: Sequence[Integral | Combination]
+    symmetries: bool = True
+    preferred: Sequence[Integral | Combination] = ()
+    drop_dependent_preferred: bool = False  # as Kira does; otherwise a dependent or vanishing choice is an error
+    prefer_dots: bool = False
+    spanning_cuts: bool = False
+    threads: int = 1
+    memory_limit: int | None = None  # bytes
+
+    @cached_property
+    def symbols(self) -> tuple[str, ...]:
+        """Every symbol of the families and of the coefficients, dimensions first."""
+        names = dict.fromkeys(family.dimension for family in self.families)
+        others = {name for family in self.families for name in family.symbols}
+        for item in (*self.targets, *self.preferred):
+            if isinstance(item, Mapping):
+                others.update(name for coefficient in item.values() for name in coefficient.free_symbols)
+        return (*names, *sorted(others - names.keys()))
+
+
+@dataclass
+class Solution(Generic[Value]):
+    """Target i is the sum of rows[i][k] * masters[k]. Zero coefficients are left out, and so are unused masters."""
+
+    masters: list[Master]  # simplest first
+    rows: list[dict[int, Value]]
+    unconfirmed: list[Integral] = field(default_factory=list)  # masters that the independent check could not confirm
+    notes: list[str] = field(default_factory=list)  # for the user
+    statistics: dict[str, int] = field(default_factory=dict)

@@ -1,0 +1,7 @@
+"""What the engine accepts. The kernel packs an integral into 32 bytes and checks each index that it creates."""
+
+MAX_PROPAGATORS = 32
+MAX_RANK = 200
+MAX_DOTS = 200
+MIN_MODULUS = 2**29  # below this, coefficients that vanish by accident are no longer rare
+MAX_MODULUS = 2**64

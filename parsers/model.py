@@ -1,0 +1,25 @@
+"""What readers return and writers take, whatever the program that the file belongs to."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from syzibp.engine.family import Family
+from syzibp.engine.integrals import Combination, Integral
+
+
+@dataclass
+class Project:
+    """The families of a file or folder, with what it says about them."""
+
+    families: list[Family]
+    values: dict[str, Fraction] = field(default_factory=dict)  # symbols that the project fixes, such as Kira's one
+    problem_numbers: dict[str, int] = field(default_factory=dict)  # FIRE's number for a family's name
+    notes: list[str] = field(default_factory=list)  # for the user
+
+
+@dataclass
+class Table:
+    """Rules `integral -> combination`. A master has no rule or points at itself; an empty combination is zero."""
+
+    rules: dict[Integral, Combination]
+    lines: dict[Integral, int] = field(default_factory=dict)  # where each rule starts in the file that it came from

@@ -1,0 +1,105 @@
+"""Which sectors vanish (paper, section 2.2): Lee's criterion on U + F, the cut, and what the user declared."""
+
+import random
+from functools import cached_property
+
+from flint import nmod_mat, nmod_mpoly, nmod_mpoly_ctx
+
+from syzibp.engine.family import Family, Momenta
+from syzibp.engine.integrals import lines_of
+
+_PRIME = 2**62 - 57
+
+
+class Sectors:
+    """The zero sectors of a family at generic values of its symbols."""
+
+    def __init__(self, family: Family) -> None:
+        self.family = family
+        self._zero: dict[int, bool] = {}
+
+    def is_zero(self, sector: int) -> bool:
+        if sector not in self._zero:
+            self._zero[sector] = self._declared_zero(sector) or self._scaleless(sector)
+        return self._zero[sector]
+
+    def below(self, top: int) -> list[int]:
+        """The non-zero sectors at and below `top`, simplest first."""
+        found: list[int] = []
+        level = set() if self.is_zero(top) else {top}
+        while level:
+            found += level
+            level = {sub for sector in level for sub in subsectors(sector) if not self.is_zero(sub)}
+        return sorted(found, key=lambda sector: (sector.bit_count(), sector))
+
+    def _declared_zero(self, sector: int) -> bool:
+        family = self.family
+        return (
+            sector == 0
+            or sector & family.cut != family.cut
+            or sector in family.zero_sectors
+            or any(sector & r.present == r.present and not sector & r.absent for r in family.restrictions)
+        )
+
+    def _scaleless(self, sector: int) -> bool:
+        """Whether some scaling of the Feynman parameters multiplies every monomial of U + F by the same factor."""
+        if self.family.momenta is None:
+            return False
+        lines = lines_of(sector)
+        rows = [[powers[i] for i in lines] for support, powers in self._monomials if support & sector == support]
+        if not rows:
+            return True
+        return nmod_mat(rows, _PRIME).rank() == nmod_mat([[*row, 1] for row in rows], _PRIME).rank()
+
+    @cached_property
+    def _monomials(self) -> list[tuple[int, tuple[int, ...]]]:
+        assert self.family.momenta is not None
+        generator = random.Random(0)
+        point = {name: generator.randrange(_PRIME) for name in self.family.symbols}
+        monomials = (tuple(map(int, powers)) for powers in _lee_pomeransky(self.family.momenta, point).monoms())
+        return [(sum(1 << i for i, e in enumerate(powers) if e), powers) for powers in monomials]
+
+
+def subsectors(sector: int) -> list[int]:
+    """The sectors with one line less."""
+    return [sector ^ 1 << line for line in lines_of(sector)]
+
+
+def maximal(sectors: set[int]) -> list[int]:
+    """Those of the sectors that lie below no other."""
+    tops: list[int] = []
+    for sector in sorted(sectors, key=lambda sector: (-sector.bit_count(), sector)):
+        if not any(sector & top == sector for top in tops):
+            tops.append(sector)
+    return tops
+
+
+def _lee_pomeransky(momenta: Momenta, point: dict[str, int]) -> nmod_mpoly:
+    """U + F at a point, by fraction-free elimination of the loop momenta from the sum of x_i rho_i."""
+    ring = nmod_mpoly_ctx.get(("x", len(momenta.propagators)), modulus=_PRIME)
+    loops, count = len(momenta.loops), len(momenta.loops) + len(momenta.externals)
+    zero = ring.constant(0)
+    weighted = list(zip(ring.gens(), momenta.propagators, strict=True))
+    matrix = [
+        [
+            sum((x * p.form[a][b].residue(point, _PRIME) for x, p in weighted if p.form[a][b]), zero)
+            for b in range(count)
+        ]
+        for a in range(count)
+    ]
+    u = ring.constant(1)
+    for k in range(loops):
+        # Linear propagators can leave a zero on the diagonal, so rows are exchanged. That changes only the overall sign.
+        pivot = next((a for a in range(k, loops) if not matrix[a][k].is_zero()), None)
+        if pivot is None:
+            return zero
+        matrix[k], matrix[pivot] = matrix[pivot], matrix[k]
+        for a in range(k + 1, count):
+            for b in range(k + 1, count):
+                matrix[a][b] = (matrix[a][b] * matrix[k][k] - matrix[a][k] * matrix[k][b]) / u
+        u = matrix[k][k]
+    f = u * sum((x * p.constant.residue(point, _PRIME) for x, p in weighted), zero)
+    for a, row in enumerate(momenta.gram):
+        for b, product in enumerate(row):
+            f += matrix[loops + a][loops + b] * product.residue(point, _PRIME)
+    return u + f

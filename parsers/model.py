@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 from syzibp.engine.family import Family
 from syzibp.engine.integrals import Combination, Integral
@@ -17,9 +18,21 @@ class Project:
     notes: list[str] = field(default_factory=list)  # for the user
 
 
+class Series(NamedTuple):
+    """Coefficients are Laurent series up to and including variable^order, with the dimension centre - 2 variable."""
+
+    variable: str
+    order: int
+    centre: int = 4
+
+
 @dataclass
 class Table:
     """Rules `integral -> combination`. A master has no rule or points at itself; an empty combination is zero."""
 
     rules: dict[Integral, Combination]
     lines: dict[Integral, int] = field(default_factory=dict)  # where each rule starts in the file that it came from
+    definitions: dict[Integral, Combination] = field(default_factory=dict)  # of names such as Amplitude[1]
+    values: dict[str, Fraction] = field(default_factory=dict)  # symbols that the file says were fixed
+    modulus: int | None = None
+    series: Series | None = None

@@ -1,0 +1,133 @@
+"""SyzIBP's own table format: JSON, version 1. docs/output.md describes it."""
+
+import json
+import re
+from fractions import Fraction
+from typing import Any
+
+from syzibp.engine.errors import InputError
+from syzibp.engine.integrals import Combination, Integral
+from syzibp.engine.rational import RationalFunction
+from syzibp.parsers.model import Series, Table
+from syzibp.parsers.results import Results
+
+VERSION = 1
+_INTEGRAL = re.compile(r"(.+)\[\s*([-+]?\d{1,18}(?:\s*,\s*[-+]?\d{1,18})*)\s*\]")
+_NUMBER = re.compile(r"[-+]?\d{1,4000}(/[1-9]\d{0,4000})?")
+
+
+def write_json(results: Results) -> str:
+    header: dict[str, object] = {"format": VERSION}
+    if results.values:
+        header["at"] = {name: str(value) for name, value in results.values.items()}
+    if results.modulus:
+        header["modulus"] = str(results.modulus)  # many JSON readers round numbers past 2^53
+    if results.series:
+        header["series"] = results.series._asdict()
+    if results.definitions:
+        header["definitions"] = {
+            str(name): {str(integral): str(c) for integral, c in combination.items()}
+            for name, combination in results.definitions.items()
+        }
+    if results.unconfirmed:
+        header["unconfirmed"] = [str(master) for master in results.unconfirmed]
+    header["masters"] = [str(master) for master in results.masters]
+
+    keys = [f'{_quoted(str(master))}: "' for master in results.masters]
+    lines = []
+    for target, row in zip(results.targets, results.rows, strict=True):
+        terms = [f'{keys[k]}{c if type(c) is int else _quoted(results.text(c))[1:-1]}"' for k, c in row.items()]
+        lines.append(f"\n  {_quoted(str(target))}: {{{', '.join(terms)}}}")
+    top = "".join(f' "{key}": {_quoted(value)},\n' for key, value in header.items())
+    return f'{{\n{top} "reductions": {{{",".join(lines)}\n }}\n}}\n'
+
+
+_quoted = json.JSONEncoder().encode
+
+
+def is_json_table(text: str) -> bool:
+    return re.match(r'\s*\{\s*"[^"\n]*"\s*:', text) is not None
+
+
+def read_json(text: str, path: str | None = None) -> Table:
+    try:
+        return _table(json.loads(text, object_pairs_hook=_without_repeats), text)
+    except json.JSONDecodeError as error:
+        source = text.split("\n")[error.lineno - 1]
+        cause = f"this is not valid JSON: {error.msg}"
+        raise InputError(cause, path=path, line=error.lineno, column=error.colno, source_line=source) from None
+    except (RecursionError, ValueError):
+        raise InputError("the JSON is nested too deeply or has an overlong number", path=path) from None
+    except InputError as error:
+        raise error.located(path) if path else error from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if found.setdefault(key, value) != value:
+            raise InputError(f"{key} is given twice, with different values")
+    return found
+
+
+def _table(document: object, text: str) -> Table:
+    from syzibp.parsers.expressions import parse_expression
+
+    if not isinstance(document, dict) or "reductions" not in document:
+        raise InputError('a JSON table needs the keys "format" and "reductions"')
+    if document.get("format") != VERSION:
+        raise InputError(f'the table has "format": {document.get("format")}, and this version reads format {VERSION}')
+    integrals: dict[str, Integral] = {}
+    coefficients: dict[str, RationalFunction] = {}
+
+    def integral(name: str) -> Integral:
+        if name not in integrals:
+            match = _INTEGRAL.fullmatch(name.strip())
+            if match is None:
+                raise InputError(f"{name[:80]!r} is not an integral such as F[1,1,0]")
+            integrals[name] = Integral(match[1], tuple(map(int, match[2].split(","))))
+        return integrals[name]
+
+    def combination(name: str, row: object) -> Combination:
+        terms: dict[Integral, RationalFunction] = {}
+        for master, value in _mapping(row, name).items():
+            if not isinstance(value, str | int) or isinstance(value, bool):
+                raise InputError(f"the coefficient of {master} in {name} must be text or an integer")
+            if (source := str(value)) not in coefficients:
+                try:
+                    coefficients[source] = parse_expression(source)
+                except InputError as error:
+                    raise InputError(f"the coefficient of {master} in {name}: {error.cause}") from None
+            key = integral(master)
+            terms[key] = terms[key] + coefficients[source] if key in terms else coefficients[source]
+        return {key: c for key, c in terms.items() if c}
+
+    def combinations(key: str) -> dict[Integral, Combination]:
+        return {integral(name): combination(name, row) for name, row in _mapping(document.get(key, {}), key).items()}
+
+    table = Table(combinations("reductions"), definitions=combinations("definitions"))
+    table.values = {name: _number(x, name) for name, x in _mapping(document.get("at", {}), "at").items()}
+    if document.get("modulus") is not None:
+        table.modulus = int(_number(document["modulus"], "modulus"))
+    if document.get("series") is not None:
+        series = _mapping(document["series"], "series")
+        order, centre = (int(_number(series.get(key), key)) for key in ("order", "centre"))
+        table.series = Series(str(series.get("variable", "eps")), order, centre)
+    line, position = 1, 0
+    for match in re.finditer(r'"([^"\n]*\])"\s*:\s*\{', text):
+        line, position = line + text.count("\n", position, match.start()), match.start()
+        if match[1] in integrals:
+            table.lines[integrals[match[1]]] = line
+    return table
+
+
+def _mapping(value: object, name: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f'"{name}" must be a JSON object')
+    return value
+
+
+def _number(value: object, name: str) -> Fraction:
+    if not _NUMBER.fullmatch(str(value)):
+        raise InputError(f'"{name}" must be an integer or a fraction')
+    return Fraction(str(value))

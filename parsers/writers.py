@@ -1,0 +1,76 @@
+"""The output formats by name. A writer's module is imported only when its format is used."""
+
+import os
+from importlib import import_module
+
+from syzibp.engine.errors import InputError
+from syzibp.parsers.model import Project
+from syzibp.parsers.results import Results
+
+# The module, the function, and its arguments after the first.
+_TABLE_WRITERS = {
+    "json": ("json_table", "write_json"),
+    "mathematica": ("mathematica_rules", "write_rules", "plain"),
+    "mathematica-fire": ("mathematica_rules", "write_rules", "fire"),
+    "mathematica-litered": ("mathematica_rules", "write_rules", "litered"),
+    "mathematica-feyncalc": ("mathematica_rules", "write_rules", "feyncalc"),
+    "fire-tables": ("fire_tables", "write_tables"),
+    "kira2math": ("kira_writers", "write_kira2math"),
+    "kira2form": ("kira_writers", "write_kira2form"),
+    "kira2formfill": ("kira_writers", "write_kira2formfill"),
+    "kira2file": ("kira_writers", "write_kira2file"),
+    "form": ("form", "write_form"),
+}
+_FAMILY_WRITERS = {
+    "kira": ("kira_config_writer", "write_kira_config"),
+    "reduze": ("kira_config_writer", "write_reduze_config"),
+    "fire": ("fire", "write_family"),
+    "litered": ("litered", "write_family"),
+    "feyncalc": ("feyncalc", "write_family"),
+    "neatibp": ("neatibp", "write_family"),
+    "amflow": ("amflow", "write_family"),
+}
+_EXTENSIONS = {
+    ".json": "json",
+    ".m": "mathematica",
+    ".wl": "mathematica",
+    ".tables": "fire-tables",
+    ".inc": "kira2form",
+    ".kira": "kira2file",
+    ".frm": "form",
+    ".h": "form",
+}
+
+TABLE_FORMATS = tuple(_TABLE_WRITERS)
+FAMILY_FORMATS = tuple(_FAMILY_WRITERS)
+SYSTEM_FORMAT = "kira-system"
+
+
+def format_for(path: str | os.PathLike[str] | None) -> str:
+    """The table format that a file's extension stands for. Standard output, None, gets Mathematica rules."""
+    if path is None:
+        return "mathematica"
+    extension = os.path.splitext(path)[1].lower()
+    if extension not in _EXTENSIONS:
+        known = ", ".join(_EXTENSIONS)
+        raise InputError(
+            f"cannot tell the format of {os.fspath(path)}: end its name in one of {known} or give --format"
+        )
+    return _EXTENSIONS[extension]
+
+
+def write_table(results: Results, format_name: str) -> str:
+    if format_name not in _TABLE_WRITERS:
+        raise InputError(f"{format_name} is not a table format; those are {', '.join(TABLE_FORMATS)}")
+    module, function, *arguments = _TABLE_WRITERS[format_name]
+    text: str = getattr(import_module(f"syzibp.parsers.{module}"), function)(results, *arguments)
+    return text
+
+
+def write_family(project: Project, format_name: str) -> str | dict[str, str]:
+    """The text of one file or, for a program that wants a folder, the text of each file by its path in that folder."""
+    if format_name not in _FAMILY_WRITERS:
+        raise InputError(f"{format_name} is not a family format; those are {', '.join(FAMILY_FORMATS)}")
+    module, function = _FAMILY_WRITERS[format_name]
+    written: str | dict[str, str] = getattr(import_module(f"syzibp.parsers.{module}"), function)(project)
+    return written

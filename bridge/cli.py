@@ -1,0 +1,122 @@
+"""The `syzibp` command: pick a command's module, run it, and turn errors into an exit status."""
+
+import argparse
+import contextlib
+import gc
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from syzibp import __version__
+from syzibp.engine.errors import InputError, SyzIBPError
+
+COMMANDS = {
+    "reduce": "reduce integrals or amplitudes to masters",
+    "info": "show a family's propagators, sectors, symmetries and masters",
+    "rules": "write symbolic rules for a sector and all below it",
+    "verify": "check another program's table or rules",
+    "run": "run a Kira job file or a FIRE .config as it is",
+    "convert": "convert families and tables between programs",
+    "install-wl": "put the Mathematica package where Mathematica finds it",
+}
+
+FAILED, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
+GRACE_SECONDS = 0.6  # for tidying up after Ctrl-C
+
+
+def main() -> NoReturn:
+    gc.set_threshold(100_000)  # a reduction makes millions of small objects and almost no cycles
+    _enforce_interrupts()
+    status = run(sys.argv[1:])
+    if status == INTERRUPTED:
+        os._exit(status)  # waits for no worker thread
+    try:
+        sys.stdout.flush()
+    except (OSError, AttributeError):
+        # The failure is already reported; without this, Python would report it again as it shuts down.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.exit(status)
+
+
+def run(words: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    sys.set_int_max_str_digits(0)
+    try:
+        status = _dispatch(words)
+        if sys.stdout is not None:
+            sys.stdout.flush()
+        return status
+    except SystemExit as stop:  # from argparse
+        return stop.code if isinstance(stop.code, int) else BAD_INPUT
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED)
+    except BrokenPipeError:
+        return CLOSED_PIPE
+    except SyzIBPError as error:
+        return _fail(f"error: {error}", BAD_INPUT if isinstance(error, InputError) else FAILED)
+    except MemoryError:
+        return _fail("error: out of memory; --spanning-cuts or --memory-limit may let the job fit", FAILED)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(f"error: {place}{error.strerror or error}", BAD_INPUT)
+
+
+def _dispatch(words: Sequence[str]) -> int:
+    if not words or words[0] not in COMMANDS:
+        _explain(words)
+    name = words[0]
+    module = import_module(f"syzibp.commands.{name.replace('-', '_')}")
+    summary = COMMANDS[name]
+    parser = argparse.ArgumentParser(
+        prog=f"syzibp {name}", description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+    )
+    module.add_arguments(parser)
+    status: int = module.run(parser.parse_intermixed_args(words[1:]))
+    return status
+
+
+def _explain(words: Sequence[str]) -> NoReturn:
+    """Answer --help, --version or a wrong command without importing any command."""
+    parser = argparse.ArgumentParser(
+        prog="syzibp",
+        description="Reduce Feynman integrals to master integrals with syzygy-constrained symbolic rules.",
+        epilog="`syzibp COMMAND --help` lists a command's options. Exit status: 0 done, 1 failed, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"syzibp {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        commands.add_parser(name, help=summary)
+    if not words:
+        parser.print_help(sys.stderr)
+        parser.exit(BAD_INPUT)
+    parser.parse_args(words)
+    parser.error("the command must come first")
+
+
+def _enforce_interrupts() -> None:
+    """Python acts on Ctrl-C only between instructions, so a thread ends the process if compiled code holds it up."""
+    if os.name != "posix":
+        return
+    listening, signalled = os.pipe()
+    os.set_blocking(signalled, False)
+    signal.set_wakeup_fd(signalled, warn_on_full_buffer=False)
+
+    def watch() -> None:
+        while os.read(listening, 1)[0] != signal.SIGINT:
+            pass
+        time.sleep(GRACE_SECONDS)
+        os._exit(_fail("interrupted", INTERRUPTED))
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _fail(message: str, status: int) -> int:
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):
+            print(f"syzibp: {message}", file=sys.stderr, flush=True)
+    return status

@@ -1,0 +1,140 @@
+"""`syzibp reduce`."""
+
+import argparse
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from syzibp.commands import options
+from syzibp.engine.errors import InputError
+from syzibp.engine.integrals import Combination, Integral
+from syzibp.engine.job import Job
+from syzibp.files import check_output, write_result
+from syzibp.jobs import check_modulus, check_point, families_in, family_named, project_notes, values_for
+from syzibp.parsers import writers
+from syzibp.parsers.model import Project, Series
+from syzibp.parsers.results import Results
+from syzibp.progress import report, tell, terminal_progress
+from syzibp.solve import solve
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_family_arguments(parser)
+    add = parser.add_argument
+    add("integrals", metavar="INTEGRAL", nargs="*", help="such as 'F[1,1,-2]', or a linear combination of integrals")
+    add("--targets", metavar="FILE", action="append", help="a file of integrals or linear combinations")
+    add("--modulus", metavar="P", type=options.parse_modulus, help="work modulo this prime, with every symbol fixed")
+    add("--series", metavar="ORDER", type=int, help="give the Laurent series in eps up to eps^ORDER")
+    add("--around", metavar="D0", type=int, help="with --series: d = D0 - 2 eps (default: 4)")
+    add("--masters", metavar="FILE", help="a file of preferred masters: integrals or linear combinations")
+    add("--prefer-dots", action="store_true", help="choose masters with dots rather than numerators")
+    add("--no-symmetries", action="store_true", help="use IBP identities only")
+    add("--spanning-cuts", action="store_true", help="reduce on spanning cuts and merge them, which needs less memory")
+    add("--rules", metavar="PATH", help="apply a file from `syzibp rules`, or a LiteRed directory")
+    options.add_resource_arguments(parser)
+    add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask scheduler's workers")
+    formats = (*writers.TABLE_FORMATS, writers.SYSTEM_FORMAT)
+    add("--format", metavar="NAME", choices=formats, help=f"{', '.join(formats)} (default: by OUT's extension)")
+    add("--output", "-o", metavar="OUT", help="the file to write (default: standard output)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    output = None if arguments.output == "-" else arguments.output
+    check_output(output, [arguments.project, *(arguments.targets or ()), arguments.masters, arguments.rules])
+    format_name = arguments.format or writers.format_for(output)
+    modulus, given = arguments.modulus, options.given_values(arguments)
+    if modulus is not None:
+        check_modulus(modulus)
+    series = _series(arguments, format_name)
+
+    project = options.read_whole_project(arguments)
+    job = _job(arguments, project)
+    values = values_for(job, project, given)
+    for note in project_notes(project, job.families):
+        tell(f"note: {note}")
+    if not job.targets:
+        tell("note: there are no targets, so the result is empty")
+
+    if format_name == writers.SYSTEM_FORMAT:
+        from syzibp.system import kira_system
+
+        check_point(job, values, modulus)
+        write_result(output, kira_system(job, values, modulus))
+        return 0
+    with terminal_progress() as progress:
+        solution = solve(
+            job,
+            values,
+            modulus,
+            progress=progress,
+            series=series,
+            scheduler=arguments.scheduler,
+            rules=None if arguments.rules is None else Path(arguments.rules),
+            use_cache=not arguments.no_cache,
+        )
+        progress("writing", 0, 0)
+        results = Results.of(
+            job, solution, values=values, modulus=modulus, series=series, problem_numbers=project.problem_numbers
+        )
+        text = writers.write_table(results, format_name)
+    write_result(output, text)
+    return report(solution)
+
+
+def _series(arguments: argparse.Namespace, format_name: str) -> Series | None:
+    if format_name == writers.SYSTEM_FORMAT and (arguments.series is not None or arguments.rules is not None):
+        raise InputError(f"--format {format_name} writes the unsolved system, so it takes neither --series nor --rules")
+    if arguments.series is None:
+        if arguments.around is not None:
+            raise InputError("--around needs --series")
+        return None
+    return Series("eps", arguments.series, 4 if arguments.around is None else arguments.around)
+
+
+def _job(arguments: argparse.Namespace, project: Project) -> Job:
+    targets: list[Integral | Combination] = []
+    for text in arguments.integrals:
+        targets += _from_argument(text, project, arguments.family)
+    for path in arguments.targets or ():
+        targets += _from_file(Path(path), project, arguments.family)
+    preferred = [] if arguments.masters is None else _from_file(Path(arguments.masters), project, arguments.family)
+    families = project.families
+    if arguments.family is not None:
+        wanted = {arguments.family, *families_in(targets), *families_in(preferred)}
+        families = [family for family in families if family.name in wanted]
+    return Job(
+        families,
+        targets,
+        symmetries=not arguments.no_symmetries,
+        preferred=preferred,
+        prefer_dots=arguments.prefer_dots,
+        spanning_cuts=arguments.spanning_cuts,
+        threads=arguments.jobs,
+        memory_limit=arguments.memory_limit,
+    )
+
+
+def _from_argument(text: str, project: Project, family: str | None) -> list[Integral | Combination]:
+    from syzibp.parsers.expressions import parse_combinations
+
+    if "[" not in text and "(" not in text and Path(text[:200]).is_file():
+        raise InputError(f"{text} is a file, not an integral; write --targets {text}")
+    return parse_combinations(text, _scope(project, family, lambda: text).families, "the command line")
+
+
+def _from_file(path: Path, project: Project, family: str | None) -> list[Integral | Combination]:
+    from syzibp.parsers.detect import read_targets
+    from syzibp.parsers.text import read_text
+
+    return read_targets(path, _scope(project, family, lambda: read_text(path)))
+
+
+def _scope(project: Project, family: str | None, source: Callable[[], str]) -> Project:
+    """Any head means the chosen family, unless the text names or numbers another family of the project."""
+    if family is None or len(project.families) == 1:
+        return project
+    others = "|".join(re.escape(f.name) for f in project.families if f.name != family)
+    if project.problem_numbers or re.search(rf"(?<![\w$])(?:{others})(?![\w$])", source()):
+        return project
+    return replace(project, families=[family_named(project, family)])

@@ -1,0 +1,106 @@
+"""Writing results so that a failure never leaves half a file or costs the user an input."""
+
+import contextlib
+import errno
+import os
+import stat
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import BinaryIO, TypeAlias
+
+from syzibp.engine.errors import InputError
+
+Content: TypeAlias = str | bytes | Iterable[str]
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def write_atomically(path: PathLike, content: Content) -> None:
+    """Replace the file in one step. A link is followed, and a device or a pipe is written to directly."""
+    try:
+        if _is_stream(path):
+            with open(path, "wb") as stream:
+                _write(stream, content)
+        else:
+            _replace(Path(os.path.realpath(path)), content)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+
+
+def write_result(path: PathLike | None, content: Content) -> None:
+    """Write to the file, or to standard output if there is none or it is "-"."""
+    if path is not None and os.fspath(path) != "-":
+        write_atomically(path, content)
+        return
+    try:
+        sys.stdout.flush()
+        _write(sys.stdout.buffer, content)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise _cannot_write("standard output", error) from None
+
+
+def check_output(path: PathLike | None, inputs: Iterable[PathLike | None] = ()) -> None:
+    """Refuse, before any work is done, an output that cannot be written or that is one of the inputs."""
+    if path is None or os.fspath(path) == "-":
+        return
+    try:
+        if os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep)) or not os.fspath(path):
+            raise OSError(errno.EISDIR, "it is a folder; give a file name")
+        if _is_stream(path):
+            return
+        if os.path.exists(path):
+            if any(other is not None and os.path.exists(other) and os.path.samefile(path, other) for other in inputs):
+                raise OSError(errno.EEXIST, "it is also an input; choose another name")
+            if not os.access(path, os.W_OK):
+                raise OSError(errno.EACCES, "it is read-only")
+        target = Path(os.path.realpath(path))
+        if not target.parent.is_dir():
+            raise OSError(errno.ENOENT, f"the folder {Path(path).parent} does not exist")
+        probe = _temporary_beside(target)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+
+
+def _is_stream(path: PathLike) -> bool:
+    try:
+        mode = os.stat(path).st_mode
+    except FileNotFoundError:
+        return False
+    return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
+
+
+def _temporary_beside(target: Path) -> Path:
+    return target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
+
+
+def _replace(target: Path, content: Content) -> None:
+    temporary = _temporary_beside(target)
+    try:
+        with open(temporary, "xb") as stream:
+            _write(stream, content)
+            os.fsync(stream.fileno())
+        with contextlib.suppress(OSError):
+            os.chmod(temporary, stat.S_IMODE(target.stat().st_mode))
+        os.replace(temporary, target)
+    except BaseException:
+        temporary.unlink(missing_ok=True)
+        raise
+
+
+def _write(stream: BinaryIO, content: Content) -> None:
+    if isinstance(content, bytes):
+        stream.write(content)
+    else:
+        stream.writelines(piece.encode() for piece in ([content] if isinstance(content, str) else content))
+    stream.flush()
+
+
+def _cannot_write(path: PathLike, error: OSError) -> InputError:
+    cause = "the disk is full" if error.errno == errno.ENOSPC else error.strerror or str(error)
+    return InputError(f"cannot write {os.fspath(path)}: {cause[0].lower()}{cause[1:]}")

@@ -1,0 +1,91 @@
+"""From a project and a user's choices to a job: the checks that every front end shares."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import fmpz
+
+from syzibp.engine.errors import InputError, SingularPointError
+from syzibp.engine.family import Family
+from syzibp.engine.integrals import Combination, Integral
+from syzibp.engine.job import Job
+from syzibp.engine.limits import MAX_MODULUS, MIN_MODULUS
+from syzibp.parsers.model import Project
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def family_named(project: Project, name: str | None) -> Family:
+    """The family of that name or, without a name, the only one."""
+    names = [family.name for family in project.families]
+    if name is None and len(names) == 1:
+        return project.families[0]
+    if name is None:
+        raise InputError(f"the project has several families; choose one of {', '.join(names)}")
+    if name not in names:
+        raise InputError(f"there is no family {name}; the project has {', '.join(names)}")
+    return project.families[names.index(name)]
+
+
+def with_cut(project: Project, name: str | None, lines: Sequence[int]) -> Project:
+    """The project with these lines of one family cut."""
+    if name is None and not lines:
+        return project
+    chosen = family_named(project, name)
+    return replace(project, families=[f.with_cut(lines) if f is chosen and lines else f for f in project.families])
+
+
+def families_in(items: Iterable[Integral | Combination]) -> set[str]:
+    return {integral.family for item in items for integral in ([item] if isinstance(item, Integral) else item)}
+
+
+def project_notes(project: Project, families: Sequence[Family]) -> list[str]:
+    """What the user should know about how the project was read."""
+    notes = list(project.notes)
+    for family in families:
+        if family.added_numerators and family.momenta:
+            lines = range(family.size - family.added_numerators, family.size)
+            added = ", ".join(f"{i + 1}: {family.momenta.expressions[i]}" for i in lines)
+            notes.append(f"{family.name} was completed with numerators, as line{'s' * (len(lines) > 1)} {added}")
+    return notes
+
+
+def check_symbols(values: Iterable[str], known: Iterable[str]) -> None:
+    symbols = list(dict.fromkeys(known))
+    if unknown := [name for name in values if name not in symbols]:
+        raise InputError(f"cannot fix the unknown symbol {', '.join(unknown)}: the symbols are {', '.join(symbols)}")
+
+
+def values_for(job: Job, project: Project, given: Mapping[str, Fraction]) -> dict[str, Fraction]:
+    """The project's values and the user's, which win. Symbols of families outside the job are passed over."""
+    check_symbols(given, [*job.symbols, *(name for family in project.families for name in family.symbols)])
+    values = {**project.values, **given}
+    return {name: values[name] for name in job.symbols if name in values}
+
+
+def check_modulus(modulus: int) -> None:
+    if modulus >= MAX_MODULUS:
+        raise InputError(f"the modulus {modulus} is too large: it must be a prime below 2^64, such as 2^61-1")
+    if modulus < 2 or not fmpz(modulus).is_prime():
+        raise InputError(f"the modulus {modulus} is not prime")
+    if modulus < MIN_MODULUS:
+        raise InputError(
+            f"the modulus {modulus} is too small to be safe, since coefficients would vanish by accident: "
+            f"use a prime above 2^{MIN_MODULUS.bit_length() - 1}, such as 2^61-1"
+        )
+
+
+def check_point(job: Job, values: Mapping[str, Fraction], modulus: int | None) -> None:
+    check_symbols(values, job.symbols)
+    if modulus is None:
+        return
+    check_modulus(modulus)
+    if free := [name for name in job.symbols if name not in values]:
+        raise InputError(f"a modulus needs every symbol fixed, but no value is given for {', '.join(free)}")
+    for name, value in values.items():
+        if value.denominator % modulus == 0:
+            raise SingularPointError(f"the point is singular: the modulus divides the denominator of {name} = {value}")

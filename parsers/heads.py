@@ -1,0 +1,105 @@
+"""The ways that programs write an integral in Wolfram Language, and which family each stands for."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from syzibp.engine.errors import InputError
+from syzibp.engine.family import Family
+from syzibp.engine.integrals import Indices, Integral
+from syzibp.parsers.wolfram.characters import NAME, short_name
+
+_INDICES = r"\s*+[-+]?\s*+[0-9]{1,99}+\s*+(?:,\s*+[-+]?\s*+[0-9]{1,99}+\s*+)*+"
+_LABEL = rf'\s*+({NAME}|"[^"\\]*+"|[0-9]{{1,99}}+)\s*+,'
+_FLAT, _BRACED = re.compile(rf"(?:(?!\s*[0-9]){_LABEL})?({_INDICES})"), re.compile(rf"{_LABEL}\s*\{{({_INDICES})\}}\s*")
+_REDUZE = re.compile(rf"{_LABEL}(?:\s*[0-9]+\s*,){{4}}\s*\{{({_INDICES})\}}\s*")
+
+
+class Written(NamedTuple):
+    """`F[1,2]` has no label. That of `j[b,1,2]` and `GLI["b",{1,2}]` is b, and that of `G[7,{1,2}]` is 7."""
+
+    head: str
+    label: str | None
+    indices: Indices
+
+
+def written(head: str, arguments: str) -> Written | None:
+    """What `head[arguments]` says, if it has the look of an integral."""
+    match = (_FLAT if "{" not in arguments else _REDUZE if head == "INT" else _BRACED).fullmatch(arguments)
+    if not match:
+        return None
+    label = match[1] and short_name(match[1].strip('"'))
+    return Written(short_name(head), label, tuple(map(int, "".join(match[2].split()).split(","))))
+
+
+class Heads:
+    """Tells integrals from indexed symbols such as m[1], for the families of a project.
+
+    With one family, one other name may stand for it. Two names in a file are never taken for the same family.
+    """
+
+    def __init__(self, families: Iterable[Family], problem_numbers: Mapping[str, int] | None = None) -> None:
+        self._families = {short_name(family.name): family for family in families}
+        numbers = problem_numbers or {f.name: place for place, f in enumerate(self._families.values(), 1)}
+        self._numbered = {str(numbers[f.name]): f for f in self._families.values() if f.name in numbers}
+        self._only = next(iter(self._families.values())) if len(self._families) == 1 else None
+        self._name_in_use: str | None = None
+
+    def integral(self, spelling: Written) -> Integral | None:
+        """None for an indexed symbol."""
+        name = spelling.label or spelling.head
+        family = self._families.get(name) or self._numbered.get(name)
+        if family is None:
+            if not self._fits(spelling):
+                return None
+            if self._only is None:
+                raise InputError(f"unknown family {name}; the families are {', '.join(self._families)}")
+            family = self._only
+        if self._only and name != self._name_in_use:
+            if self._name_in_use is not None:
+                raise InputError(f"there are integrals of {self._name_in_use} and of {name}, but only one family")
+            self._name_in_use = name
+        return Integral(family.name, family.checked_indices(spelling.indices))
+
+    def refuse_stray(self, spelling: Written) -> None:
+        """Say why something that stands where an integral should is none."""
+        if self._only:
+            self._only.checked_indices(spelling.indices)
+        raise InputError(
+            f"unknown family {spelling.label or spelling.head}; the families are {', '.join(self._families)}"
+        )
+
+    def _fits(self, spelling: Written) -> bool:
+        if spelling.label is not None and (spelling.head in ("j", "G", "GLI", "INT") or spelling.label.isdigit()):
+            return True
+        count = len(spelling.indices)
+        if not any(count in (family.size, family.size - family.added_numerators) for family in self._families.values()):
+            return False
+        symbol = f"{spelling.head}[{','.join(map(str, spelling.indices))}]" if count <= 2 else None
+        return symbol is None or not any(symbol in family.symbols for family in self._families.values())
+
+
+class UnknownHeads(Heads):
+    """For a table without its families: integrals are what looks like the left side of the first rule."""
+
+    def __init__(self) -> None:
+        super().__init__(())
+        self._size = 0
+        self._first = ""
+        self.problem_numbers: dict[str, int] = {}
+
+    def integral(self, spelling: Written) -> Integral | None:
+        name = spelling.label or spelling.head
+        if not self._size:
+            self._size, self._first = len(spelling.indices), name
+        if name.isdigit():
+            self.problem_numbers[numbered_family(int(name))] = int(name)
+            return Integral(numbered_family(int(name)), spelling.indices)
+        if name == self._first or spelling.head in ("j", "GLI") or len(spelling.indices) >= min(max(self._size, 2), 3):
+            return Integral(name, spelling.indices)
+        return None
+
+
+def numbered_family(problem_number: int) -> str:
+    """The name of a family that is known only by FIRE's number."""
+    return f"G{problem_number}"

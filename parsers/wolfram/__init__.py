@@ -1,0 +1,1 @@
+"""Wolfram Language text: its grammar, its trees, and an evaluator that can only compute, never act."""

@@ -1,0 +1,36 @@
+"""Trees as Wolfram Language text."""
+
+from fractions import Fraction
+
+from flint import fmpz
+
+from syzibp.parsers.wolfram.tree import Node, Symbol
+
+_INFIX = {"Rule": ("->", 1), "Plus": ("+", 2), "Times": ("*", 3), "Dot": (".", 4), "Power": ("^", 5)}
+
+
+def input_form(node: Node, outer: int = 0) -> str:
+    """Text without spaces that parses back to an equal value. `outer` is the level of the operator around it."""
+    if isinstance(node, Symbol):
+        return node.name
+    if isinstance(node, str):
+        return quoted(node)
+    if isinstance(node, int | Fraction):
+        text = str(fmpz(node.numerator)) + (f"/{fmpz(node.denominator)}" if node.denominator > 1 else "")
+        return f"({text})" if outer > 2 and not text.isdigit() else text
+    if node.name in _INFIX and len(node.arguments) > 1:
+        sign, level = _INFIX[node.name]
+        text = sign.join([input_form(argument, level) for argument in node.arguments])
+        return f"({text})" if outer >= level else text
+    inside = ",".join([input_form(argument) for argument in node.arguments])
+    return f"{{{inside}}}" if node.name == "List" else f"{input_form(node.head, 6)}[{inside}]"
+
+
+def excerpt(node: Node) -> str:
+    """The start of an expression, for a message."""
+    text = input_form(node)
+    return text if len(text) <= 70 else f"{text[:67]}..."
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'

@@ -1,0 +1,86 @@
+"""Text made ready for parsing, and the way back to the lines and columns that the user sees."""
+
+import re
+from bisect import bisect_right
+from functools import cached_property
+
+from syzibp.engine.errors import InputError
+from syzibp.parsers.text import PathLike, normalised, read_text
+from syzibp.parsers.wolfram.characters import PLAIN_SPELLINGS
+
+_SPECIAL = re.compile(
+    r"""(?=["(\\]|[^\0-\x7f])(?:"(?:[^"\\]++|\\.)*+"|\(\*|\\[ \t]*\n[ \t]*|\\\[\w+\]|\\:[0-9a-fA-F]{4}|[^\0-\x7f])""",
+    re.DOTALL,
+)
+_COMMENT_MARK = re.compile(r"\(\*|\*\)")
+_IN_STRING = re.compile(r"\\\\|\\[ \t]*\n|\\\[\w+\]")
+
+
+class Source:
+    """`text` has no comments, continued lines or named characters. Offsets count in it."""
+
+    def __init__(self, text: str, path: PathLike | None = None) -> None:
+        self.path = None if path is None else str(path)
+        self.original = normalised(text)
+        self._offsets, self._original_offsets = [0], [0]
+        plain = self.original.isascii() and "(*" not in self.original and "\\" not in self.original
+        self.text = self.original if plain else self._cleaned()
+
+    @classmethod
+    def read(cls, path: PathLike) -> "Source":
+        return cls(read_text(path), path)
+
+    def line(self, offset: int) -> int:
+        return bisect_right(self._line_starts, self._original_offset(offset))
+
+    def error(self, cause: str, offset: int) -> InputError:
+        """An error with a caret under the character at the offset."""
+        return self._error(cause, self._original_offset(offset))
+
+    def _error(self, cause: str, offset: int) -> InputError:
+        start = self.original.rfind("\n", 0, offset) + 1
+        line = self.original[start : offset + 100].partition("\n")[0]
+        number = self.original.count("\n", 0, start) + 1
+        return InputError(cause, path=self.path, line=number, column=offset - start + 1, source_line=line)
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.original))]
+
+    def _original_offset(self, offset: int) -> int:
+        piece = bisect_right(self._offsets, offset) - 1
+        return self._original_offsets[piece] + offset - self._offsets[piece]
+
+    def _cleaned(self) -> str:
+        pieces, copied, position, length = [], 0, 0, 0
+        while match := _SPECIAL.search(self.original, position):
+            found, position = match[0], match.end()
+            if found == "(*":
+                plain, position = " ", self._end_of_comment(match.start())
+            else:
+                plain = _plain(found)
+            if plain != found:
+                pieces += [self.original[copied : match.start()], plain]
+                length += match.start() - copied + len(plain)
+                copied = position
+                self._offsets.append(length)
+                self._original_offsets.append(position)
+        return "".join(pieces) + self.original[copied:]
+
+    def _end_of_comment(self, start: int) -> int:
+        depth = 0
+        for mark in _COMMENT_MARK.finditer(self.original, start):
+            depth += 1 if mark[0] == "(*" else -1
+            if depth == 0:
+                return mark.end()
+        raise self._error("syntax error: this comment is never closed", start)
+
+
+def _plain(found: str) -> str:
+    if found.startswith('"'):
+        return _IN_STRING.sub(lambda match: _plain(match[0]), found) if "\\" in found else found
+    if "\n" in found:
+        return ""
+    if found.startswith("\\:"):
+        found = chr(int(found[2:], 16))
+    return PLAIN_SPELLINGS.get(found, found)

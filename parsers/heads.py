@@ -7,7 +7,8 @@ from typing import NamedTuple
 from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family
 from syzibp.engine.integrals import Indices, Integral
-from syzibp.parsers.wolfram.characters import NAME, short_name
+from syzibp.parsers.wolfram.characters import NAME, short_name, wolfram_name
+from syzibp.parsers.wolfram.source import Source
 
 _INDICES = r"\s*+[-+]?\s*+[0-9]{1,99}+\s*+(?:,\s*+[-+]?\s*+[0-9]{1,99}+\s*+)*+"
 _LABEL = rf'\s*+({NAME}|"[^"\\]*+"|[0-9]{{1,99}}+)\s*+,'
@@ -40,20 +41,30 @@ class Heads:
 
     def __init__(self, families: Iterable[Family], problem_numbers: Mapping[str, int] | None = None) -> None:
         self._families = {short_name(family.name): family for family in families}
+        self._names = ", ".join(self._families)
         numbers = problem_numbers or {f.name: place for place, f in enumerate(self._families.values(), 1)}
         self._numbered = {str(numbers[f.name]): f for f in self._families.values() if f.name in numbers}
         self._only = next(iter(self._families.values())) if len(self._families) == 1 else None
         self._name_in_use: str | None = None
+        self._defined: set[str] = set()
+        for family in list(self._families.values()):
+            self._families.setdefault(Source(wolfram_name(family.name)).text, family)
+
+    def define(self, head: str) -> None:
+        """Take head[n] for the name of a linear combination."""
+        self._defined.add(head)
 
     def integral(self, spelling: Written) -> Integral | None:
         """None for an indexed symbol."""
         name = spelling.label or spelling.head
+        if name in self._defined:
+            return Integral(name, spelling.indices)
         family = self._families.get(name) or self._numbered.get(name)
         if family is None:
             if not self._fits(spelling):
                 return None
             if self._only is None:
-                raise InputError(f"unknown family {name}; the families are {', '.join(self._families)}")
+                raise InputError(f"unknown family {name}; the families are {self._names}")
             family = self._only
         if self._only and name != self._name_in_use:
             if self._name_in_use is not None:
@@ -66,7 +77,7 @@ class Heads:
         if self._only:
             self._only.checked_indices(spelling.indices)
         raise InputError(
-            f"unknown family {spelling.label or spelling.head}; the families are {', '.join(self._families)}"
+            f"unknown family {spelling.label or spelling.head}; the families are {self._names}"
         )
 
     def _fits(self, spelling: Written) -> bool:
@@ -90,6 +101,8 @@ class UnknownHeads(Heads):
 
     def integral(self, spelling: Written) -> Integral | None:
         name = spelling.label or spelling.head
+        if name in self._defined:
+            return Integral(name, spelling.indices)
         if not self._size:
             self._size, self._first = len(spelling.indices), name
         if name.isdigit():

@@ -1,6 +1,7 @@
 r"""Named characters such as \[Mu], and what a symbol's name may look like."""
 
 import re
+from functools import cache
 
 _GREEK = "Alpha Beta Gamma Delta Epsilon Zeta Eta Theta Iota Kappa Lambda Mu Nu Xi Omicron Pi Rho"
 _GREEK += " FinalSigma Sigma Tau Upsilon Phi Chi Psi Omega"
@@ -79,3 +80,26 @@ def in_ascii(text: str) -> str:
 def _escaped(character: str) -> str:
     code = ord(character)
     return _LONG_SPELLINGS.get(character) or (rf"\:{code:04x}" if code < 0x10000 else rf"\|{code:06x}")
+
+
+@cache
+def wolfram_name(name: str) -> str:
+    """A name of any origin as one symbol, or indexed symbol, and nothing more.
+
+    An underscore would make a pattern, so it and every other foreign character become a dollar sign.
+
+    >>> [wolfram_name(name) for name in ("m_1", "m[1]", "2-loop", "Quit[]")]
+    ['m$1', 'm[1]', '$2$loop', 'Quit$$']
+    """
+    if not _is_indexed(name):
+        name = re.sub(r"[^\w$`]|_", "$", name) if not re.fullmatch(NAME, name) else name
+        name = name if re.fullmatch(NAME, name) else f"${name}"
+    return in_ascii(name)
+
+
+def _is_indexed(name: str) -> bool:
+    atom = rf"(?:{NAME}|-?[0-9]+)"
+    count = 1
+    while count and not re.fullmatch(NAME, name):
+        name, count = re.subn(rf"(?<![\w$`]){NAME}\[{atom}(?:,{atom})*\]", "x", name)
+    return count > 0

@@ -1,0 +1,104 @@
+"""Tables as lists of Mathematica rules, with the integrals spelled as Kira, FIRE, LiteRed or FeynCalc does."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+
+from syzibp.engine.errors import InputError
+from syzibp.engine.integrals import Integral
+from syzibp.engine.rational import RationalFunction
+from syzibp.parsers.expressions import parse_expression, parse_rules
+from syzibp.parsers.heads import Heads
+from syzibp.parsers.model import Series, Table
+from syzibp.parsers.results import Results
+from syzibp.parsers.wolfram.characters import in_ascii, wolfram_name
+from syzibp.parsers.wolfram.source import Source
+
+# What a table alone does not say is kept in comments at its top, which Mathematica passes over.
+_REMARK = re.compile(r"\s*\(\*\s*(modulus|at|series|definition):((?:[^*]++|\*(?!\)))*+)\*\)")
+_SERIES = re.compile(r"\s*(\S+) to order (-?[0-9]{1,9}), around dimension (-?[0-9]{1,9})\s*")
+
+
+def integral_text(integral: Integral, head: str, problem_numbers: Mapping[str, int]) -> str:
+    """`head` is plain, fire, litered or feyncalc."""
+    indices = ",".join(map(str, integral.indices))
+    if head == "fire":
+        return f"G[{problem_numbers[integral.family]},{{{indices}}}]"
+    if head == "feyncalc":
+        return f"GLI[{topology_name(integral.family)},{{{indices}}}]"
+    name = wolfram_name(integral.family)
+    return f"j[{name},{indices}]" if head == "litered" else f"{name}[{indices}]"
+
+
+def topology_name(family: str) -> str:
+    """FeynCalc takes a string or a symbol. A family that was read with a string for its name keeps the quotes off."""
+    return '"' + in_ascii(re.sub(r'["\\\n*]', "$", family)) + '"'
+
+
+def wolfram_text(function: RationalFunction) -> str:
+    return function.text({name: wolfram_name(name) for name in function.symbols})
+
+
+def write_rules(results: Results, head: str) -> str:
+    """A list that `Get` reads and `/.` applies. Masters get no rule."""
+
+    def spell(integral: Integral) -> str:
+        return integral_text(integral, "plain" if integral in results.definitions else head, results.problem_numbers)
+
+    masters = [spell(master) for master in results.masters]
+    rules = [
+        f"{spell(target)} -> " + _sum((masters[k], results.text(c, wolfram_text)) for k, c in sorted(row.items()))
+        for target, row in results.rules()
+    ]
+    remarks = "".join(f"(* {remark} *)\n" for remark in _remarks(results, spell))
+    return remarks + ("{\n" + ",\n".join(rules) + "\n}\n" if rules else "{}\n")
+
+
+def _sum(terms: Iterable[tuple[str, str]]) -> str:
+    return "\n  + ".join(integral if c == "1" else f"{integral}*({c})" for integral, c in terms) or "0"
+
+
+def _remarks(results: Results, spell: Callable[[Integral], str]) -> Iterator[str]:
+    if results.modulus is not None:
+        yield f"modulus: {results.modulus}"
+    if results.values:
+        values = {wolfram_name(name): RationalFunction.of(value) for name, value in results.values.items()}
+        yield "at: " + "; ".join(f"{name} = {value}" for name, value in values.items())
+    if series := results.series:
+        yield f"series: {wolfram_name(series.variable)} to order {series.order}, around dimension {series.centre}"
+    for name, terms in results.definitions.items():
+        yield f"definition: {spell(name)} -> " + _sum((spell(i), wolfram_text(c)) for i, c in terms.items())
+    if results.unconfirmed:
+        yield "not confirmed to be masters: " + ", ".join(map(spell, results.unconfirmed))
+
+
+def read_rules(source: Source, heads: Heads) -> Table:
+    """A list of rules from any program, with what our own remarks say about it."""
+    notes, position = Table({}), 0
+    while remark := _REMARK.match(source.original, position):
+        position = remark.end()
+        if remark[1] == "definition":
+            heads.define(remark[2].partition("[")[0].strip())
+    table = parse_rules(source, heads)
+    for remark in _REMARK.finditer(source.original, 0, position):
+        try:
+            _read_remark(remark[1], remark[2], heads, notes)
+        except (InputError, ValueError):
+            continue  # somebody's own comment
+    notes.rules, notes.lines = table.rules, table.lines
+    return notes
+
+
+def _read_remark(kind: str, text: str, heads: Heads, table: Table) -> None:
+    if kind == "modulus":
+        table.modulus = int(text)
+    elif kind == "at":
+        for setting in text.split(";"):
+            name, value = setting.split("=")
+            number: Fraction | None = parse_expression(value).as_fraction()
+            if number is not None:
+                table.values[str(parse_expression(name))] = number
+    elif kind == "definition":
+        table.definitions.update(parse_rules(Source(f"{{{text}}}"), heads).rules)
+    elif series := _SERIES.fullmatch(text):
+        table.series = Series(str(parse_expression(series[1])), int(series[2]), int(series[3]))

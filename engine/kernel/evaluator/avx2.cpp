@@ -1,0 +1,24 @@
+#include "kernel.hpp"
+
+#ifdef SYZIBP_X86
+SYZIBP_BEGIN_TARGET("avx2,fma")
+#include "float_field.hpp"
+#include "replay.hpp"
+
+namespace syzibp::evaluator {
+namespace {
+
+struct Avx2 {
+    using Vector = __m256d;
+    using Bits = __m256i;
+    static Vector all(double value) { return _mm256_set1_pd(value); }
+    static Vector multiply_add(Vector a, Vector b, Vector c) { return _mm256_fmadd_pd(a, b, c); }
+};
+
+}  // namespace
+
+const Kernels avx2_kernels = KERNELS<FloatField<Avx2>>;
+
+}  // namespace syzibp::evaluator
+SYZIBP_END_TARGET
+#endif

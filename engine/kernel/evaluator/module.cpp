@@ -1,0 +1,118 @@
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+
+#include <chrono>
+#include <string_view>
+
+#include "machine.hpp"
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "programs are little-endian");
+
+namespace py = pybind11;
+using namespace syzibp::evaluator;
+
+namespace {
+
+// Runs `work(poll)` without the GIL. Polling takes it back now and then, to let Ctrl-C through.
+template <class Work>
+auto interruptible(Work work) {
+    using Clock = std::chrono::steady_clock;
+    auto last = Clock::now();
+    const Poll poll = [&last] {
+        if (Clock::now() - last < std::chrono::milliseconds(100)) return;
+        const py::gil_scoped_acquire gil;
+        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+        last = Clock::now();
+    };
+    const py::gil_scoped_release released;
+    return work(poll);
+}
+
+Words words_of(const py::bytes& bytes) {
+    const std::string_view view = bytes;
+    if (view.size() % sizeof(uint32_t) != 0) throw BadProgram("it ends within a word");
+    return {reinterpret_cast<const uint32_t*>(view.data()), view.size() / sizeof(uint32_t)};
+}
+
+Graph graph_of(uint64_t inputs, const py::bytes& code, const py::bytes& outputs) {
+    const Words code_words = words_of(code), output_words = words_of(outputs);
+    return interruptible([&](const Poll& poll) { return Graph(inputs, code_words, output_words, poll); });
+}
+
+py::bytes room_for(size_t words) {
+    PyObject* bytes = PyBytes_FromStringAndSize(nullptr, py::ssize_t(words * sizeof(uint32_t)));
+    if (!bytes) throw py::error_already_set();
+    return py::reinterpret_steal<py::bytes>(bytes);
+}
+
+py::tuple compact(uint64_t inputs, const py::bytes& code, const py::bytes& outputs) {
+    const Graph graph = graph_of(inputs, code, outputs);
+    const Compaction compaction = interruptible([&](const Poll& poll) { return Compaction(graph, poll); });
+    const py::bytes new_code = room_for(compaction.code_size()), new_outputs = room_for(graph.outputs().size);
+    uint32_t* const code_words = const_cast<uint32_t*>(words_of(new_code).data);
+    uint32_t* const output_words = const_cast<uint32_t*>(words_of(new_outputs).data);
+    interruptible([&](const Poll& poll) { compaction.write(code_words, output_words, poll); });
+    return py::make_tuple(new_code, new_outputs);
+}
+
+py::dict path_lanes() {
+    py::dict paths;
+    for (const auto& [name, kernels] : supported_paths()) {
+        py::list lanes;
+        for (const Kernel& kernel : kernels->widths) lanes.append(kernel.lanes);
+        paths[py::str(name)] = lanes;
+    }
+    return paths;
+}
+
+py::dict statistics(const Plan& plan) {
+    using namespace py::literals;
+    const Schedule& varying = plan.varying;
+    return py::dict("inputs"_a = plan.inputs, "outputs"_a = varying.outputs.size(), "slots"_a = varying.slots,
+                    "products"_a = varying.products, "sums"_a = varying.sums, "inverses"_a = varying.inverses,
+                    "inversions"_a = varying.batches, "constants"_a = plan.constant.outputs.size(),
+                    "constant_products"_a = plan.constant.products);
+}
+
+const Kernel& kernel_of(const std::string& path, size_t lanes) {
+    for (const Kernel& kernel : supported_paths().at(path)->widths)
+        if (kernel.lanes == lanes) return kernel;
+    throw py::value_error("the path has no kernel of that width");
+}
+
+py::tuple evaluate(Machine& machine, const py::array_t<uint64_t, py::array::c_style>& points, const std::string& path,
+                   size_t lanes, size_t threads) {
+    if (points.ndim() != 2 || size_t(points.shape(1)) != machine.plan().inputs)
+        throw py::value_error("the points have the wrong shape");
+    const Kernel& kernel = kernel_of(path, lanes);
+    const size_t count = size_t(points.shape(0));
+    py::array_t<uint64_t> values({count, machine.plan().varying.outputs.size()});
+    py::array_t<bool> ok(points.shape(0));
+    const uint64_t* const inputs = points.data();
+    uint64_t* const outputs = values.mutable_data();
+    bool* const flags = ok.mutable_data();
+    interruptible([&](const Poll& poll) { machine.evaluate(kernel, threads, inputs, count, outputs, flags, poll); });
+    return py::make_tuple(values, ok);
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_evaluator, module) {
+    py::register_local_exception<BadProgram>(module, "BadProgram");
+    module.attr("VECTOR_PRIME_LIMIT") = VECTOR_PRIME_LIMIT;
+    module.def("path_lanes", path_lanes);
+    module.def("check", [](uint64_t inputs, const py::bytes& code, const py::bytes& outputs) { graph_of(inputs, code, outputs); });
+    module.def("compact", compact);
+    py::class_<Plan, std::shared_ptr<Plan>>(module, "Plan", py::module_local())
+        .def(py::init([](uint64_t inputs, const py::bytes& code, const py::bytes& outputs) {
+            const Graph graph = graph_of(inputs, code, outputs);
+            return interruptible([&](const Poll& poll) { return std::make_shared<Plan>(graph, poll); });
+        }))
+        .def("statistics", statistics);
+    py::class_<Machine>(module, "Machine", py::module_local())
+        .def(py::init([](std::shared_ptr<Plan> plan, uint64_t prime) {
+            if (prime < 3 || prime % 2 == 0) throw py::value_error("the modulus must be an odd prime");
+            return interruptible([&](const Poll& poll) { return std::make_unique<Machine>(plan, prime, poll); });
+        }))
+        .def("evaluate", evaluate);
+}

@@ -1,0 +1,211 @@
+#include "plan.hpp"
+
+#include <algorithm>
+
+namespace syzibp::evaluator {
+namespace {
+
+using Nodes = std::vector<uint32_t>;
+
+enum Mark : uint8_t { VARYING = 1, NEEDED = 2, NEEDED_AT_POINTS = 4 };
+
+std::vector<uint8_t> mark_nodes(const Graph& graph, Pacer& pacer) {
+    std::vector<uint8_t> marks(graph.size());
+    std::fill_n(marks.begin() + FIRST_INPUT, graph.inputs(), VARYING);
+    for (uint32_t node = graph.first_instruction(); node < graph.size(); ++node) {
+        const Words operands = graph.operands(node);
+        const auto varies = [&](uint32_t operand) { return marks[operand & ~SIGN]; };
+        marks[node] = std::any_of(operands.begin(), operands.end(), varies) ? VARYING : 0;
+        pacer.advance(operands.size);
+    }
+    for (uint32_t output : graph.outputs()) marks[output] |= NEEDED | NEEDED_AT_POINTS;
+    for (uint32_t node = graph.size(); node-- > graph.first_instruction();) {
+        if (!(marks[node] & NEEDED)) continue;
+        if (graph.alias(node) != node) {
+            marks[graph.alias(node) & ~SIGN] |= marks[node];
+            continue;
+        }
+        const uint8_t need = marks[node] & VARYING ? NEEDED | NEEDED_AT_POINTS : NEEDED;
+        const Words operands = graph.operands(node);
+        for (uint32_t operand : operands) marks[operand & ~SIGN] |= need;
+        pacer.advance(operands.size);
+    }
+    return marks;
+}
+
+// Reorders nodes so that independent inverses stand together and share one modular inversion.
+//
+// The depth of a node is the largest number of inverses on a path to it. Inverses of one depth form a batch, and what
+// they need moves up before them. Moving far would spoil the locality of the recorded order, so this is done within
+// windows that are just long enough to make the inversions a small part of the work.
+class InverseBatcher {
+  public:
+    InverseBatcher(const Graph& graph, Pacer& pacer) : graph_(graph), pacer_(pacer), depths_(graph.size()) {}
+
+    // Afterwards, an inverse that belongs to the same batch as the node before it carries SIGN.
+    void reorder(Nodes& nodes) {
+        const auto inverse = [&](uint32_t node) { return graph_.kind(node) == INVERSE; };
+        auto begin = nodes.begin();
+        for (auto next = begin; (next = std::find_if(begin, nodes.end(), inverse)) != nodes.end();) {
+            const auto end = measure(next, nodes.end());
+            hoist(next, end);
+            begin = end;
+        }
+    }
+
+  private:
+    static constexpr size_t INVERSES_PER_BATCH = 128, WORDS_PER_BATCH = 1 << 15;
+    static constexpr uint32_t EARLY = SIGN;
+
+    Nodes::iterator measure(Nodes::iterator next, Nodes::iterator end) {
+        size_t inverses = 0, words = 0, batches = 0;
+        do {
+            const Words operands = graph_.operands(*next);
+            uint32_t depth = 0;
+            for (uint32_t operand : operands) depth = std::max(depth, depths_[graph_.alias(operand) & ~SIGN] & ~EARLY);
+            const bool inverse = graph_.kind(*next) == INVERSE;
+            depths_[*next] = depth + inverse;
+            batches = std::max<size_t>(batches, depth + inverse);
+            inverses += inverse;
+            words += operands.size;
+            pacer_.advance(operands.size);
+        } while (++next != end && inverses < INVERSES_PER_BATCH * batches && words < WORDS_PER_BATCH * batches);
+        return next;
+    }
+
+    void hoist(Nodes::iterator begin, Nodes::iterator end) {
+        const uint32_t first = *begin;
+        std::vector<uint64_t> early;  // round << 32 | node, with the inverses in the odd rounds
+        auto late = end;
+        for (auto at = end; at != begin;) {
+            const uint32_t node = *--at, depth = depths_[node] & ~EARLY;
+            const bool inverse = graph_.kind(node) == INVERSE;
+            if (inverse || (depths_[node] & EARLY)) {
+                early.push_back((2 * uint64_t(depth) - inverse) << 32 | node);
+                for (uint32_t operand : graph_.operands(node)) {
+                    const uint32_t source = graph_.alias(operand) & ~SIGN;
+                    if (source >= first) depths_[source] |= EARLY;
+                }
+                pacer_.advance(graph_.operands(node).size);
+            } else {
+                *--late = node;
+            }
+            depths_[node] = 0;
+        }
+        std::sort(early.begin(), early.end());
+        uint64_t last_round = 0;
+        for (uint64_t key : early) {
+            const uint64_t round = key >> 32;
+            *begin++ = uint32_t(key) | (round % 2 && round == last_round ? SIGN : 0);
+            last_round = round;
+        }
+    }
+
+    const Graph& graph_;
+    Pacer& pacer_;
+    std::vector<uint32_t> depths_;  // zero outside the window, but for EARLY
+};
+
+// Code is written from its end, where the first use seen of a node is its last. The slot freed last is taken first,
+// since it is the likeliest to be in the cache.
+class Slots {
+  public:
+    Slots(const Graph& graph, const Nodes& given) : graph_(graph), slots_(graph.size(), NONE) {
+        for (uint32_t node : given) slots_[node] = count_++;
+    }
+
+    uint32_t use(uint32_t operand) {
+        const uint32_t alias = graph_.alias(operand);
+        uint32_t& slot = slots_[alias & ~SIGN];
+        if (slot == NONE) {
+            if (free_.empty()) free_.push_back(count_++);
+            slot = free_.back();
+            free_.pop_back();
+        }
+        return slot | (alias & SIGN);
+    }
+
+    uint32_t define(uint32_t node) {
+        free_.push_back(slots_[node]);
+        return slots_[node];
+    }
+
+    size_t count() const { return count_; }
+
+  private:
+    static constexpr uint32_t NONE = UINT32_MAX;
+    const Graph& graph_;
+    std::vector<uint32_t> slots_, free_;
+    uint32_t count_ = 0;
+};
+
+Schedule schedule(const Graph& graph, const Nodes& given, Nodes nodes, Words outputs, Pacer& pacer) {
+    constexpr size_t STEPS_BETWEEN_PAUSES = 1 << 17;
+    InverseBatcher(graph, pacer).reorder(nodes);
+
+    Schedule result;
+    for (uint32_t node : nodes) {
+        if (graph.kind(node & ~SIGN) == INVERSE) {
+            ++result.inverses;
+            result.batches += !(node & SIGN);
+        } else {
+            ++result.sums;
+            result.products += graph.operands(node).size / 2;
+        }
+    }
+    size_t at = result.sums + result.products + result.batches + result.inverses;
+    result.code = allocate<Step>(at + LOOKAHEAD);
+    Step* const code = result.code.get();
+    std::fill_n(code + at, LOOKAHEAD, Step{0, 0});
+    result.pauses.push_back(at);
+
+    Slots slots(graph, given);
+    for (uint32_t output : outputs) result.outputs.push_back(slots.use(output));
+    for (size_t end = nodes.size(), begin; end > 0; end = begin) {
+        for (begin = end - 1; nodes[begin] & SIGN;) --begin;
+        const Words operands = graph.operands(nodes[begin]);
+        const bool inverse = graph.kind(nodes[begin]) == INVERSE;
+        const uint32_t count = uint32_t(inverse ? end - begin : operands.size / 2);
+        at -= count + 1;
+        Step* const steps = code + at + 1;
+        if (inverse) {
+            code[at] = {count << 1 | INVERSE, 0};
+            for (size_t i = 0; i < count; ++i) steps[i].first = slots.use(*graph.operands(nodes[begin + i] & ~SIGN).data);
+            for (size_t i = 0; i < count; ++i) steps[i].second = slots.define(nodes[begin + i] & ~SIGN);
+        } else {
+            code[at] = {count << 1 | SUM, slots.define(nodes[begin])};
+            for (size_t i = 0; i < count; ++i) {
+                const uint32_t a = slots.use(operands.data[2 * i]), b = slots.use(operands.data[2 * i + 1]);
+                steps[i] = {a & ~SIGN, b ^ (a & SIGN)};
+            }
+        }
+        if (result.pauses.back() - at >= STEPS_BETWEEN_PAUSES || at == 0) result.pauses.push_back(at);
+        pacer.advance(count);
+    }
+    std::reverse(result.pauses.begin(), result.pauses.end());
+    result.slots = slots.count();
+    return result;
+}
+
+}  // namespace
+
+Plan::Plan(const Graph& graph, const Poll& poll) : inputs(graph.inputs()), integers{0, 1} {
+    Pacer pacer(poll);
+    Nodes integer_nodes{0, ONE}, constant_nodes, given{0, ONE}, varying_nodes;
+    const std::vector<uint8_t> marks = mark_nodes(graph, pacer);
+    for (uint32_t node = graph.first_instruction(); node < graph.size(); ++node) {
+        if (!(marks[node] & NEEDED) || graph.alias(node) != node) continue;
+        if (marks[node] & VARYING) {
+            varying_nodes.push_back(node);
+            continue;
+        }
+        if (marks[node] & NEEDED_AT_POINTS) given.push_back(node);
+        (graph.kind(node) == INTEGER ? integer_nodes : constant_nodes).push_back(node);
+        if (graph.kind(node) == INTEGER) integers.push_back(graph.integer(node));
+    }
+    constant = schedule(graph, integer_nodes, std::move(constant_nodes), {given.data(), given.size()}, pacer);
+    for (uint32_t input = 0; input < inputs; ++input) given.push_back(FIRST_INPUT + input);
+    varying = schedule(graph, given, std::move(varying_nodes), graph.outputs(), pacer);
+}
+
+}  // namespace syzibp::evaluator

@@ -1,0 +1,37 @@
+// A program made ready for replay. Nothing here depends on the prime or on the vector path.
+#pragma once
+
+#include "graph.hpp"
+#include "memory.hpp"
+
+namespace syzibp::evaluator {
+
+// An instruction is a head {count << 1 | kind, target} and `count` more steps:
+// - SUM: {slot, slot | SIGN} for each product. The target may be one of these slots.
+// - INVERSE: {source | SIGN, target} for each of a batch of inverses. No target is a source.
+// Read as one little-endian double, a product's step has the product's sign.
+struct Step {
+    uint32_t first, second;
+};
+
+// The code is followed by this many steps of zeros, so that a kernel can look ahead without a test.
+constexpr size_t LOOKAHEAD = 32;
+
+// Its operands from outside are in the first slots, which it never overwrites.
+struct Schedule {
+    Block<Step> code;
+    std::vector<size_t> pauses;  // instruction boundaries from 0 to the end, between which a run is not interrupted
+    std::vector<uint32_t> outputs;  // slot | SIGN
+    size_t slots = 0, products = 0, sums = 0, inverses = 0, batches = 0;
+};
+
+struct Plan {
+    Plan(const Graph& graph, const Poll& poll);
+
+    size_t inputs;
+    std::vector<uint64_t> integers;
+    Schedule constant;  // once a prime: from the integers to the constants that the rest uses
+    Schedule varying;   // once a point: from those constants, followed by the inputs, to the outputs
+};
+
+}  // namespace syzibp::evaluator

@@ -1,0 +1,241 @@
+"""Do a Kira job file, and leave the files that Kira would."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from syzibp import foreign_basis
+from syzibp.cache import job_digest
+from syzibp.engine.errors import InputError, ReductionError
+from syzibp.engine.integrals import Combination, Integral, corner_of, sector_of
+from syzibp.engine.job import Job, Master, Solution
+from syzibp.engine.rational import ONE
+from syzibp.jobs import families_in, project_notes, values_for
+from syzibp.parsers import kira_writers, writers
+from syzibp.parsers.json_table import read_json
+from syzibp.parsers.kira_config import KiraProject, read_kira_project
+from syzibp.parsers.kira_jobs import Export, KiraJobs, Reduction, read_kira_jobs, read_points
+from syzibp.parsers.kira_lists import read_integral_list
+from syzibp.parsers.orderings import kira_ordering
+from syzibp.parsers.results import Results
+from syzibp.parsers.text import read_text
+from syzibp.running import Run, Sampler
+from syzibp.sampling import PRIME, at_random_point, residue
+
+# These two stand in for kira.db, so that an export can be run on its own later.
+SETTINGS_FILE, TABLE_FILE = "syzibp-job.json", "syzibp-table.json"
+SETTINGS_VERSION = 1
+
+
+def run_kira(path: Path, run: Run) -> None:
+    project = read_kira_project(path)
+    jobs = read_kira_jobs(path, project)
+    run.inputs += jobs.inputs
+    run.pass_over(sorted(jobs.ignored))
+    parts = [_Part(project, jobs, name, run) for name in dict.fromkeys([*jobs.reductions, *jobs.exports])]
+    for part in parts:
+        part.do()
+
+
+class _Part:
+    """The jobs that share one results folder."""
+
+    def __init__(self, project: KiraProject, jobs: KiraJobs, alt_dir: str, run: Run) -> None:
+        self.project, self.run = project, run
+        self.folder = (run.folder or jobs.folder) / alt_dir / "results"
+        self.exports = jobs.exports.get(alt_dir, [])
+        self.reduces = alt_dir in jobs.reductions
+        self.reduction = jobs.reductions.get(alt_dir, Reduction())
+        self.tops = {(seed.family.name, seed.sector) for seed in (*self.reduction.seeds, *self.reduction.ranges)}
+        self.stored_digest = None if self.reduces else self._recall(jobs.folder)
+        self.ordering = kira_ordering(project, self.reduction.ordering or 1)
+        self.points = read_points(self.reduction.points) if self.reduction.points else {}
+        self.chosen = self._listed(self.reduction.preferred)
+        self.relations = [_as_combination(item) for item in self._listed(self.reduction.extra_relations)]
+        self.exported = list(dict.fromkeys(target for export in self.exports for target in export.targets))
+        self.project_folder = jobs.folder
+
+        sizes = {family.name: family.size for family in project.families}
+        corners = [Integral(name, corner_of(sector, sizes[name])) for name, sector in sorted(self.tops)]
+        reached = [*corners, *self.reduction.listed, *self.exported, *foreign_basis.integrals_in(self.relations)]
+        self.corners = foreign_basis.top_corners(reached)
+        names = families_in([*self.corners, *self.chosen])
+        families = [family for family in project.families if family.name in names] or project.families[:1]
+        self.job = run.job(families, self.relations, self.chosen)
+        self.values = values_for(self.job, project, run.values)
+        for export in self.exports:
+            run.prepare(self.folder / export.file)
+
+    def _listed(self, path: Path | None) -> list[Integral | Combination]:
+        families = self.project.families
+        return read_integral_list(read_text(path), families, str(path), families[0].name) if path else []
+
+    def _recall(self, project_folder: Path) -> str | None:
+        """Take over the settings of the reduction that came before this export."""
+        if (self.folder / "preferredMasters").is_file():
+            self.reduction.preferred = self.folder / "preferredMasters"
+        path = self.folder / SETTINGS_FILE
+        if not path.is_file():
+            self.run.note("no reduction was run here before this export, so integral_ordering 1 is assumed")
+            return None
+        try:
+            stored = json.loads(read_text(path))
+            if stored["format"] != SETTINGS_VERSION or stored["integral_ordering"] not in range(1, 9):
+                raise ValueError
+            sizes = {family.name: family.size for family in self.project.families}
+            self.tops = {(name, top) for name, top in stored["sectors"] if 0 < top < 2 ** sizes.get(name, 0)}
+            self.reduction.ordering = int(stored["integral_ordering"])
+            self.reduction.extra_relations = stored["extra_relations"] and project_folder / stored["extra_relations"]
+            return str(stored["digest"])
+        except (ValueError, KeyError, TypeError, RecursionError):
+            cause = "the file is damaged or from a later version; run the reduction job again"
+            raise InputError(cause, path=str(path)) from None
+
+    def do(self) -> None:
+        for note in project_notes(self.project, self.job.families):
+            self.run.note(note)
+        with self.run.working():
+            further = foreign_basis.ibp_masters(self.job, self.ordering, self.corners)
+        self.candidates = foreign_basis.candidates(self.job, self.ordering, further)
+        self.job = foreign_basis.preferring(self.job, self.ordering, self.candidates)
+        if self.reduces:
+            self._write_masters()
+        if self.points:
+            self._write_samples()
+        for reconstruct_mass in dict.fromkeys(export.reconstruct_mass for export in self.exports):
+            self._export([export for export in self.exports if export.reconstruct_mass == reconstruct_mass])
+        if self.reduces:
+            self._remember()
+
+    def _weight(self, master: Master) -> tuple[int, ...]:
+        if isinstance(master, int):
+            return (0, master)
+        return (0, self.chosen.index(master)) if master in self.chosen else (1, *self.ordering.key(master))
+
+    def _results(
+        self,
+        targets: Sequence[Integral],
+        solver: Callable[[Job], Solution[Any]],
+        values: Mapping[str, Fraction],
+        modulus: int | None = None,
+    ) -> Results:
+        """The reduction, with linear combinations named as Kira names them."""
+        job = replace(self.job, targets=targets)
+        solution = foreign_basis.solve_with_relations(job, self.relations, self._weight, solver, modulus)
+        results = Results.of(job, solution, values=values, modulus=modulus)
+        combinations = [place for place, item in enumerate(self.chosen) if not isinstance(item, Integral)]
+        names = {place: Integral("BASISLC", (number,)) for number, place in enumerate(combinations, 1)}
+        results.masters = [names[master] if isinstance(master, int) else master for master in solution.masters]
+        results.definitions = {
+            names[m]: _as_combination(self.chosen[m]) for m in solution.masters if isinstance(m, int)
+        }
+        return results
+
+    def _solved(
+        self, targets: Sequence[Integral], values: Mapping[str, Fraction], modulus: int | None = None
+    ) -> Results:
+        def solver(job: Job) -> Solution[Any]:
+            return self.run.solve(job, {name: x for name, x in values.items() if name in job.symbols}, modulus)
+
+        return self._results(targets, solver, values, modulus)
+
+    def _selected(self) -> list[Integral]:
+        in_ranges = (integral for selected in self.reduction.ranges for integral in selected.integrals())
+        return list(dict.fromkeys([*self.reduction.listed, *in_ranges]))
+
+    def _write_masters(self) -> None:
+        """A range needs the masters of all its sectors, which the candidates reach at a fraction of the cost."""
+        tops = [(selected.family.name, selected.sector) for selected in self.reduction.ranges]
+        in_ranges = [
+            integral
+            for integral in self.candidates
+            if any(integral.family == name and not sector_of(integral.indices) & ~top for name, top in tops)
+        ]
+        targets = list(dict.fromkeys([*self.reduction.listed, *self.exported, *in_ranges]))
+        results = at_random_point(self.job.symbols, self.values, lambda point: self._solved(targets, point, PRIME))
+        further = [m for m in results.masters if m not in self.chosen and m not in results.definitions]
+        if self.reduction.check_masters and further:
+            raise ReductionError(f"check_masters: these masters are not preferred ones: {', '.join(map(str, further))}")
+        for name in sorted({name for name, _ in self.tops} | families_in(self.reduction.listed)):
+            used = {k for target, row in zip(targets, results.rows, strict=True) if target.family == name for k in row}
+            masters = [results.masters[k] for k in sorted(used)]
+            ordered = sorted((m for m in masters if m not in results.definitions), key=self._weight)
+            text = kira_writers.write_masters([*ordered, *(m for m in masters if m in results.definitions)])
+            for file in ("masters", "masters.final"):
+                self.run.write(self.folder / name / file, text)
+
+    def _export(self, exports: list[Export]) -> None:
+        restored = self.project.values.keys() - self.run.values.keys() if exports[0].reconstruct_mass else set()
+        values = {name: value for name, value in self.values.items() if name not in restored}
+        targets = list(dict.fromkeys(target for export in exports for target in export.targets))
+        results = self._stored(targets, values) or self._solved(targets, values)
+        rows = dict(zip(results.targets, results.rows, strict=True))
+        for export in exports:
+            ordered = sorted(export.targets, key=lambda target: bool(rows[target]))
+            part = replace(results, targets=ordered, rows=[_heaviest_first(rows[target]) for target in ordered])
+            self.run.write(self.folder / export.file, writers.write_table(part, export.format))
+
+    def _digest(self, values: Mapping[str, Fraction], table: str) -> str:
+        return job_digest(replace(self.job, targets=self.relations), values, table)
+
+    def _stored(self, targets: Sequence[Integral], values: Mapping[str, Fraction]) -> Results | None:
+        path = self.folder / TABLE_FILE
+        if not (self.stored_digest and self.run.use_cache and path.is_file()):
+            return None
+        if self._digest(values, text := read_text(path)) != self.stored_digest:
+            return None
+        table = read_json(text, str(path))
+        return Results.from_table(table) if table.rules.keys() >= set(targets) else None
+
+    def _remember(self) -> None:
+        reduction, digest = self.reduction, None
+        if reduction.wants_coefficients and not self.exports:
+            table = writers.write_table(self._solved(self._selected(), self.values), "json")
+            self.run.write(self.folder / TABLE_FILE, table)
+            digest = None if self.run.status else self._digest(self.values, table)
+        relations = reduction.extra_relations
+        inside = relations and relations.is_relative_to(self.project_folder)
+        settings = {
+            "format": SETTINGS_VERSION,
+            "integral_ordering": reduction.ordering or 1,
+            "sectors": sorted((corner.family, sector_of(corner.indices)) for corner in self.corners),
+            "extra_relations": relations and str(relations.relative_to(self.project_folder) if inside else relations),
+            "digest": digest,
+        }
+        copy = self.folder / "preferredMasters"
+        if not (reduction.preferred and copy.exists() and copy.samefile(reduction.preferred)):
+            self.run.write(copy, read_text(reduction.preferred) if reduction.preferred else "", announce=False)
+        self.run.write(self.folder / SETTINGS_FILE, json.dumps(settings) + "\n", announce=False)
+
+    def _write_samples(self) -> None:
+        assert self.reduction.points is not None
+        stem, size, selected = self.reduction.points.name, self.reduction.points_per_file, self._selected()
+        for name in sorted(families_in(selected)):
+            targets, sampler = [target for target in selected if target.family == name], Sampler(self.run, self.values)
+            for prime, points in self.points.items():
+                for number, start in enumerate(range(0, len(points), size)):
+                    samples = (self._sample(targets, sampler, prime, point) for point in points[start : start + size])
+                    text = kira_writers.write_samples(prime, samples)
+                    self.run.write(self.folder / name / f"{stem}_{prime}_{number}.m", text)
+
+    def _sample(
+        self, targets: list[Integral], sampler: Sampler, prime: int, point: Mapping[str, Fraction]
+    ) -> tuple[list[int], Results]:
+        values = {**point, **self.values}
+        try:
+            results = self._results(targets, lambda job: sampler.solve(job, values, prime), values, prime)
+            return [residue(value, prime) for value in point.values()], results
+        except InputError as error:
+            place = ", ".join(f"{name} = {value}" for name, value in point.items())
+            raise InputError(f"at {place}: {error.cause}", path=str(self.reduction.points)) from None
+
+
+def _as_combination(item: Integral | Combination) -> Combination:
+    return {item: ONE} if isinstance(item, Integral) else item
+
+
+def _heaviest_first(row: Mapping[int, Any]) -> dict[int, Any]:
+    return dict(sorted(row.items(), reverse=True))

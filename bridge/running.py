@@ -1,0 +1,126 @@
+"""What running another program's job needs, whichever program it is."""
+
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from syzibp.engine.errors import InputError
+from syzibp.engine.family import Family
+from syzibp.engine.integrals import Combination, Integral
+from syzibp.engine.job import Job, Progress, Solution
+from syzibp.engine.program import Recording
+from syzibp.engine.reduction import record
+from syzibp.files import check_output, write_atomically
+from syzibp.jobs import check_point
+from syzibp.progress import tell, terminal_progress, unconfirmed_warning
+from syzibp.sampling import residue
+from syzibp.solve import solve
+
+if TYPE_CHECKING:
+    from syzibp.engine.evaluator import Evaluator
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path}: {error.strerror}") from None
+
+
+@dataclass
+class Run:
+    """The user's options, and the exit status so far."""
+
+    values: Mapping[str, Fraction]
+    folder: Path | None  # for the results, instead of the job's own
+    threads: int
+    memory_limit: int | None
+    use_cache: bool
+    inputs: list[Path] = field(default_factory=list)
+    status: int = 0
+    _told: set[str] = field(default_factory=set)
+
+    def job(
+        self,
+        families: Sequence[Family],
+        targets: Sequence[Integral | Combination],
+        preferred: Sequence[Integral | Combination],
+    ) -> Job:
+        return Job(families, targets, preferred=preferred, threads=self.threads, memory_limit=self.memory_limit)
+
+    def _tell_once(self, text: str) -> None:
+        if text not in self._told:
+            self._told.add(text)
+            tell(text)
+
+    def note(self, text: str) -> None:
+        self._tell_once(f"note: {text}")
+
+    def pass_over(self, keys: Sequence[str]) -> None:
+        if keys:
+            self.note(f"passed over, since they do not change the result: {', '.join(keys)}")
+
+    @contextlib.contextmanager
+    def working(self) -> Iterator[Progress]:
+        with terminal_progress() as progress:
+            progress("choosing the masters", 0, 0)
+            yield progress
+
+    def solve(self, job: Job, values: Mapping[str, Fraction], modulus: int | None) -> Solution[Any]:
+        with terminal_progress() as progress:
+            solution = solve(job, values, modulus, progress=progress, use_cache=self.use_cache and modulus is None)
+        self.report(solution)
+        return solution
+
+    def report(self, solution: Solution[Any]) -> None:
+        for note in solution.notes:
+            self.note(note)
+        if solution.unconfirmed:
+            self._tell_once(f"warning: {unconfirmed_warning(solution)}")
+            self.status = 1
+
+    def prepare(self, path: Path) -> None:
+        """Make the file's folder, and refuse now if the file cannot be written."""
+        make_folder(path.parent)
+        check_output(path, self.inputs)
+
+    def write(self, path: Path, text: str, announce: bool = True) -> None:
+        self.prepare(path)
+        write_atomically(path, text)
+        if announce:
+            tell(f"wrote {path}")
+
+
+class Sampler:
+    """Solves one job at many points: the first directly, the others by replaying a recording."""
+
+    def __init__(self, run: Run, fixed: Mapping[str, Fraction]) -> None:
+        self.run, self.fixed = run, fixed
+        self.started = False
+        self.recording: Recording | None = None
+        self.evaluator: Evaluator | None = None
+
+    def solve(self, job: Job, values: Mapping[str, Fraction], prime: int) -> Solution[Any]:
+        values = {name: value for name, value in values.items() if name in job.symbols}
+        check_point(job, values, prime)
+        replayed = self._replayed(job, values, prime) if self.started else None
+        self.started = True
+        return replayed or self.run.solve(job, values, prime)
+
+    def _replayed(self, job: Job, values: Mapping[str, Fraction], prime: int) -> Solution[int] | None:
+        from syzibp.engine.evaluator import Evaluator
+
+        if self.recording is None:
+            with terminal_progress() as progress:
+                self.recording = record(job, {name: x for name, x in self.fixed.items() if name in values}, progress)
+            self.run.report(self.recording.solution)
+        if self.evaluator is None or self.evaluator.modulus != prime:
+            self.evaluator = Evaluator(self.recording.program, prime)
+        outputs, defined = self.evaluator.evaluate([[residue(values[name], prime) for name in self.recording.symbols]])
+        if not defined[0]:
+            return None
+        numbers, solution = outputs[0].tolist(), self.recording.solution
+        return replace(solution, rows=[{k: numbers[i] for k, i in row.items() if numbers[i]} for row in solution.rows])

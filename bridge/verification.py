@@ -1,0 +1,118 @@
+"""Check claimed relations between integrals by reducing left side minus right side, whatever their basis."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from syzibp.engine.errors import InputError, SingularPointError
+from syzibp.engine.integrals import Combination, Integral, corner_of
+from syzibp.engine.job import Job, Progress, Solution
+from syzibp.engine.limits import MIN_MODULUS
+from syzibp.engine.rational import RationalFunction
+from syzibp.sampling import PRIME, at_random_point, residue
+from syzibp.solve import solve
+
+
+class Claim(NamedTuple):
+    """left = right. The rule that `name` and `place` point to may give several claims."""
+
+    name: str
+    place: str
+    left: Combination
+    right: Combination
+
+
+class Failure(NamedTuple):
+    claim: Claim
+    masters: list[Integral]  # whose coefficients differ; none if a coefficient divides by zero
+
+
+class Verdict(NamedTuple):
+    failures: list[Failure]
+    unconfirmed: list[Integral]  # masters in the failures that might reduce further
+
+
+def symbols_in(claims: Sequence[Claim]) -> set[str]:
+    distinct = {id(c): c for claim in claims for side in (claim.left, claim.right) for c in side.values()}
+    return {name for coefficient in distinct.values() for name in coefficient.free_symbols}
+
+
+def verify(
+    job: Job,
+    claims: Sequence[Claim],
+    values: Mapping[str, Fraction],
+    aliases: Mapping[str, RationalFunction],
+    modulus: int | None,
+    progress: Progress,
+) -> Verdict:
+    """`job` gives the families and options. `aliases` expresses other symbols of the claims through the families'.
+
+    Symbols without a value are drawn at random, so a wrong claim passes with a chance of its degree over 2^63.
+    """
+    symbols = [*job.symbols, *sorted(symbols_in(claims) - aliases.keys() - set(job.symbols))]
+    if modulus is not None and (free := [name for name in symbols if name not in values]):
+        raise InputError(f"a table modulo a prime belongs to one point; give {', '.join(free)} with --at")
+
+    def attempt(claims: Sequence[Claim], further: Sequence[Integral]) -> Verdict:
+        return at_random_point(
+            symbols, values, lambda point: _verdict(job, claims, further, point, aliases, modulus or PRIME, progress)
+        )
+
+    verdict = attempt(claims, ())
+    # A higher sector can relate the masters of lower ones, and the other program may have reduced that sector too.
+    tops = [Integral(f.name, corner_of(top, f.size)) for f in job.families for top in f.top_sectors]
+    return attempt([failure.claim for failure in verdict.failures], tops) if verdict.failures and tops else verdict
+
+
+def _verdict(
+    job: Job,
+    claims: Sequence[Claim],
+    further: Sequence[Integral],
+    point: Mapping[str, Fraction],
+    aliases: Mapping[str, RationalFunction],
+    modulus: int,
+    progress: Progress,
+) -> Verdict:
+    integrals = list(dict.fromkeys([*(i for claim in claims for i in (*claim.left, *claim.right)), *further]))
+    job, values = replace(job, targets=integrals), {name: point[name] for name in job.symbols}
+    if modulus < MIN_MODULUS:
+        # In the claims' own basis no coefficient has a pole modulo the prime that theirs do not have.
+        theirs = list(dict.fromkeys(integral for claim in claims for integral in claim.right))
+        job = replace(job, preferred=theirs, drop_dependent_preferred=True)
+    solution = solve_modulo(job, values, modulus, progress)
+    rows = dict(zip(integrals, solution.rows, strict=True))
+    residues = {name: residue(value, modulus) for name, value in point.items()}
+    residues |= {name: function.residue(residues, modulus) for name, function in aliases.items()}
+    known: dict[int, int] = {}
+    failures = []
+    for done, claim in enumerate(claims):
+        progress("comparing", done, len(claims))
+        total: dict[int, int] = {}
+        try:
+            for sign, side in ((1, claim.left), (-1, claim.right)):
+                for integral, coefficient in side.items():
+                    if id(coefficient) not in known:
+                        known[id(coefficient)] = coefficient.residue(residues, modulus)
+                    factor = sign * known[id(coefficient)]
+                    for k, c in rows[integral].items():
+                        total[k] = total.get(k, 0) + factor * c
+        except ZeroDivisionError:
+            failures.append(Failure(claim, []))
+            continue
+        if differing := [solution.masters[k] for k, c in sorted(total.items()) if c % modulus]:
+            failures.append(Failure(claim, [master for master in differing if isinstance(master, Integral)]))
+    involved = {master for failure in failures for master in failure.masters}
+    return Verdict(failures, [master for master in solution.unconfirmed if master in involved])
+
+
+def solve_modulo(job: Job, values: Mapping[str, Fraction], modulus: int, progress: Progress) -> Solution[int]:
+    """A prime too small to reduce with safely gets the residues of the exact result."""
+    if modulus >= MIN_MODULUS:
+        return solve(job, values, modulus, progress=progress, use_cache=False)
+    exact = solve(job, values, progress=progress, use_cache=False)
+    try:
+        rows = [{k: c.residue({}, modulus) for k, c in row.items()} for row in exact.rows]
+    except ZeroDivisionError:
+        raise SingularPointError(f"the point is singular modulo {modulus}") from None
+    return replace(exact, rows=[{k: c for k, c in row.items() if c} for row in rows])

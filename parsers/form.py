@@ -1,0 +1,69 @@
+"""FORM id statements, with coefficients in a PolyRatFun called rat. kira_tables.py reads them back."""
+
+from collections.abc import Mapping
+
+from syzibp.engine.integrals import Integral
+from syzibp.engine.rational import RationalFunction
+from syzibp.parsers.plain_names import FORM_NAME, respelling_notes, respellings
+from syzibp.parsers.results import Coefficient, Results
+
+
+def quotient_parts(function: RationalFunction, names: Mapping[str, str]) -> tuple[str, str]:
+    """The numerator and the factored denominator."""
+    top, slash, below = function.text(names).partition("/")
+    if not slash:
+        return top, "1"
+    below = below[1:-1] if below.startswith("(") and below.endswith(")") else below
+    return top[1:-1] if top.startswith("(") else top, below
+
+
+class FormSpelling:
+    """How one table's names and coefficients are written."""
+
+    allowed = FORM_NAME
+    reserved = ("num", "den", "rat", "prefactor")
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.symbols = results.symbols()
+        defined = (integral for combination in results.definitions.values() for integral in combination)
+        self.heads = {integral.family for integral in (*results.targets, *results.masters, *defined)}
+        self.names = respellings(self.symbols | self.heads, self.allowed, self.reserved)
+
+    def integral(self, integral: Integral, brackets: str = "()") -> str:
+        head = self.names.get(integral.family, integral.family)
+        return f"{head}{brackets[0]}{','.join(map(str, integral.indices))}{brackets[1]}"
+
+    def quotient(self, function: RationalFunction) -> str:
+        return "rat({},{})".format(*quotient_parts(function, self.names))
+
+    def coefficient(self, coefficient: Coefficient) -> str:
+        """A series keeps the powers of its variable outside the quotients, where FORM can count them."""
+        if isinstance(coefficient, int | RationalFunction):
+            return str(coefficient) if isinstance(coefficient, int) else self.quotient(coefficient)
+        assert self.results.series is not None
+        variable = self.names.get(self.results.series.variable, self.results.series.variable)
+        return "+".join(f"{self.quotient(c)}*{variable}^({n})" for n, c in sorted(coefficient.items())) or "0"
+
+    def notes(self, brackets: str = "()") -> list[str]:
+        """What a reader of the file needs to know besides the rules."""
+        notes = respelling_notes(self.names)
+        for name, combination in self.results.definitions.items():
+            if name.family != "BASISLC":  # Kira keeps these in results/preferredMasters
+                terms = [f"{self.integral(i, brackets)}*({c.text(self.names)})" for i, c in combination.items()]
+                notes.append(f"{self.integral(name, brackets)} = {' + '.join(terms) or 0}")
+        return notes
+
+
+def write_form(results: Results) -> str:
+    spelling = FormSpelling(results)
+    symbols, heads = ([spelling.names.get(n, n) for n in sorted(names)] for names in (spelling.symbols, spelling.heads))
+    # FORM takes declarations only before a module's statements, so the including program must make them.
+    notes = [f"Symbols {', '.join(symbols)};"] if symbols else []
+    notes += [f"CFunctions {', '.join([*heads, 'rat'])};", "PolyRatFun rat;", *spelling.notes()]
+    lines = [f"* {note}\n" for note in notes]
+    keys = [f"\n  + {spelling.integral(master)}*(" for master in results.masters]
+    for target, row in results.rules():
+        terms = [f"{keys[k]}{c if type(c) is int else spelling.coefficient(c)})" for k, c in row.items()]
+        lines.append(f"id {spelling.integral(target)} ={''.join(terms) or ' 0'};\n")
+    return "".join(lines)

@@ -1,0 +1,92 @@
+"""Tables, lists and systems in the layouts that Kira writes."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from syzibp.engine.integrals import Integral, sector_of
+from syzibp.engine.rational import RationalFunction
+from syzibp.parsers.form import FormSpelling, quotient_parts
+from syzibp.parsers.plain_names import KIRA_NAME
+from syzibp.parsers.results import Results
+
+
+class _KiraSpelling(FormSpelling):
+    allowed = KIRA_NAME
+
+    def quotient(self, function: RationalFunction) -> str:
+        return function.text(self.names)
+
+
+class _KiraFormSpelling(FormSpelling):
+    allowed = KIRA_NAME
+
+    def quotient(self, function: RationalFunction) -> str:
+        top, below = quotient_parts(function, self.names)
+        return top if below == "1" else f"num({top})*den({below})"
+
+
+def _terms(spelling: FormSpelling, brackets: str, sign: str) -> Iterator[tuple[str, str]]:
+    """Each rule's target, and its terms with one on each line."""
+    results = spelling.results
+    keys = [f"{sign}{spelling.integral(master, brackets)}*(" for master in results.masters]
+    for target, row in results.rules():
+        terms = [f"{keys[k]}{c if type(c) is int else spelling.coefficient(c)})\n" for k, c in row.items()]
+        yield spelling.integral(target, brackets), "".join(terms)
+
+
+_ZERO = " + 0\n"
+
+
+def write_kira2math(results: Results) -> str:
+    spelling = _KiraSpelling(results)
+    rules = ",\n".join(f"{target} -> \n{terms or _ZERO}" for target, terms in _terms(spelling, "[]", " + "))
+    return "".join(f"(* {note} *)\n" for note in spelling.notes("[]")) + f"{{\n{rules}}}\n"
+
+
+def write_kira2form(results: Results, keyword: str = "id") -> str:
+    spelling = _KiraFormSpelling(results)
+    rules = [f"{keyword} {target} = \n{terms or _ZERO};\n" for target, terms in _terms(spelling, "()", " + ")]
+    return "".join(f"* {note}\n" for note in spelling.notes("()")) + "\n".join(rules)
+
+
+def write_kira2formfill(results: Results) -> str:
+    return write_kira2form(results, "Fill")
+
+
+def write_kira2file(results: Results) -> str:
+    spelling = _KiraSpelling(results)
+    equations = [f"{target}*(-1)\n{terms}\n" for target, terms in _terms(spelling, "[]", "")]
+    return "".join(f"# {note}\n" for note in spelling.notes("[]")) + "".join(equations)
+
+
+def write_system(equations: Sequence[Mapping[Integral, int | RationalFunction]]) -> str:
+    """A user-defined system. The terms of each equation sum to zero."""
+    places: dict[Integral, int] = {}
+    rows = [{places.setdefault(i, len(places)): c for i, c in equation.items()} for equation in equations]
+    spelling = _KiraSpelling(Results([], list(places), rows))
+    keys = [spelling.integral(integral, "[]") for integral in places]
+    lines = [f"# {note}\n" for note in spelling.notes("[]")]
+    for row in rows:
+        lines += [f"{keys[k]}*({c if type(c) is int else spelling.coefficient(c)})\n" for k, c in row.items()]
+        lines.append("\n")
+    return "".join(lines)
+
+
+def write_masters(masters: Iterable[Integral]) -> str:
+    """The files masters and masters.final."""
+    listed = list(masters)
+    width = max((len(str(master)) for master in listed), default=0)
+    digits = len(str(2 ** max((len(master.indices) for master in listed), default=0) - 1))
+    return "".join(f"{master!s:<{width}} # {sector_of(master.indices):>{digits}}\n" for master in listed)
+
+
+def write_samples(prime: int, samples: Iterable[tuple[Sequence[int], Results]]) -> str:
+    """One file of a numerical_points job: the prime, then each point with its rules."""
+    points = []
+    for point, results in samples:
+        names = [str(master) for master in results.masters]
+        rules = [
+            f"{target} ->\n" + ("".join([f" + {names[k]}*{c}\n" for k, c in row.items()]) or "0\n")
+            for target, row in results.rules()
+        ]
+        points.append("{{" + ", ".join(map(str, point)) + "},\n{" + ",\n".join(rules) + "}}")
+    return f"{{{prime},\n" + ",\n".join(points) + "}\n"

@@ -1,0 +1,97 @@
+"""How Kira and FIRE order integrals, which decides their choice of masters. A lower key is simpler."""
+
+from collections.abc import Callable, Iterator
+from itertools import accumulate, combinations_with_replacement
+from typing import TYPE_CHECKING, NamedTuple
+
+from syzibp.engine.family import Family
+from syzibp.engine.integrals import Integral, dots_of, lines_of, rank_of, sector_of
+
+if TYPE_CHECKING:
+    from syzibp.parsers.kira_config import KiraProject
+
+
+class Ordering(NamedTuple):
+    key: Callable[[Integral], tuple[int, ...]]
+    prefers_dots: bool  # to any number of numerators
+
+
+def integrals_at(family: Family, sector: int, dots: int, rank: int) -> Iterator[Integral]:
+    """The integrals of a sector with exactly that many dots and that rank, in the order of Kira's exports."""
+    lines, numerators = lines_of(sector), lines_of(~sector & (2**family.size - 1))
+    lowerings = list(combinations_with_replacement(numerators, rank))[::-1]
+    for raised in combinations_with_replacement(lines, dots):
+        dotted = [(sector >> i & 1) + raised.count(i) for i in range(family.size)]
+        for lowered in lowerings:
+            indices = dotted.copy()
+            for i in lowered:
+                indices[i] -= 1
+            yield Integral(family.name, tuple(indices))
+
+
+def kira_ordering(project: "KiraProject", number: int) -> Ordering:
+    """Kira's integral_ordering 1 to 8, with the lines permuted as Kira 3 does."""
+    places = {family.name: place for place, family in enumerate(project.families)}
+    permutations = {family.name: _kira_permutation(project, family) for family in project.families}
+
+    def key(integral: Integral) -> tuple[int, ...]:
+        indices = [integral.indices[i] for i in permutations[integral.family]]
+        sector, dots, rank = sector_of(indices), dots_of(indices), rank_of(indices)
+        tops, original = project.families[places[integral.family]].top_sectors, sector_of(integral.indices)
+        outside = bool(tops) and all(original & ~top for top in tops)
+        return (
+            places[integral.family],
+            *((sector.bit_count(), outside) if number > 4 else ()),
+            sector,
+            *((dots, rank), (rank, dots), (dots + rank, dots), (dots + rank, rank))[(number - 1) % 4],
+            *(n for n in indices if n <= 0),
+            *(n for n in indices if n > 0),
+        )
+
+    return Ordering(key, number % 4 == 2)
+
+
+def _kira_permutation(project: "KiraProject", family: Family) -> list[int]:
+    entry = project.entries[family.name]
+    if entry["permutation"]:
+        given = [item.integer("a line", 0, family.size) for item in entry["permutation"].items()]
+        lines = [line - min(given) for line in given]
+        if sorted(lines) != list(range(family.size - family.added_numerators)):
+            raise entry["permutation"].error("the permutation must name every line once")
+        return [*lines, *range(len(lines), family.size)]
+    option = entry["permutation_option"].integer("permutation_option", 1, 4) if entry["permutation_option"] else 1
+    written, momenta = entry["propagators"].items(), family.momenta
+    assert momenta is not None
+    loops = len(momenta.loops)
+
+    def complexity(line: int) -> tuple[int, ...]:
+        form, constant = momenta.propagators[line]
+        mass = (written[line]["bilinear"] if isinstance(written[line].value, dict) else written[line]).items()[1]
+        length = (
+            sum(bool(entry) for a in range(loops) for entry in form[a][a:loops]),
+            sum(len(entry.numerator) for row in form[:loops] for entry in row[loops:]),
+            len(constant.numerator),
+        )
+        parts = (*length, mass.value != "0") if option % 2 else (mass.value != "0", *length)
+        return parts if option <= 2 else tuple(-part for part in parts)
+
+    tops = family.top_sectors or (2**family.size - 1,)
+    inner = sorted((i for i in range(len(written)) if any(top >> i & 1 for top in tops)), key=complexity)
+    return [*inner, *(i for i in range(family.size) if i not in inner)]
+
+
+def fire_ordering(pos_pref: int = 1) -> Ordering:
+    """FIRE's order. #pos_pref n puts up to n dots first, or with a negative n that many numerators."""
+
+    def key(integral: Integral) -> tuple[int, ...]:
+        indices = integral.indices
+        sector, dots, rank = sector_of(indices), dots_of(indices), rank_of(indices)
+        if pos_pref >= 0:
+            favoured = not rank and dots <= pos_pref and max(indices) <= max(pos_pref, 1)
+        else:
+            favoured = not dots and rank <= -pos_pref
+        later_ranks = list(accumulate((max(-n, 0) for n in reversed(indices)), initial=0))[-2::-1]
+        within = (n if n > 0 else later for n, later in zip(indices, later_ranks, strict=True))
+        return (sector.bit_count(), sector, not favoured, dots + rank, rank, *within)
+
+    return Ordering(key, False)

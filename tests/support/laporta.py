@@ -7,7 +7,7 @@ equation is a dictionary from them to residues, whose sum vanishes.
 import heapq
 import random
 from collections import Counter
-from itertools import combinations_with_replacement, permutations, product
+from itertools import combinations_with_replacement, groupby, permutations, product
 
 from flint import nmod_mat, nmod_mpoly_ctx
 
@@ -36,6 +36,10 @@ def substituted(equation, table, modulus=PRIME):
     return {master: x % modulus for master, x in total.items() if x % modulus}
 
 
+def within(terms, lines):
+    return {powers: c for powers, c in terms.items() if all(x or not e for x, e in zip(lines, powers, strict=True))}
+
+
 class Laporta:
     """A family at a point, which maps symbols to integers or fractions and is random unless given."""
 
@@ -53,7 +57,7 @@ class Laporta:
         momenta = self.ring.gens()
         self.unknowns = [(k * q).monoms()[0] for i, k in enumerate(momenta[: self.loops]) for q in momenta[i:]]
         self.identities = self._identities()
-        self._monomials = self._lee_pomeransky_monomials()
+        self._u, self._f = self._symanzik_terms()
         self._zero = {}
 
     def _read(self, text):
@@ -80,8 +84,8 @@ class Laporta:
             found.append((self.point["d"] if k == q else 0, terms))
         return found
 
-    def _lee_pomeransky_monomials(self):
-        """Those of U + F. F is the determinant of the quadratic form, bordered by one external momentum a side."""
+    def _symanzik_terms(self):
+        """Those of U and of F, up to constant factors. F comes from bordering the quadratic form's determinant."""
         ring = nmod_mpoly_ctx.get(("a", self.size), modulus=self.modulus)
         momenta, loops = self.ring.gens(), range(self.loops)
 
@@ -107,15 +111,13 @@ class Laporta:
         for p, q in product(range(self.loops, len(momenta)), repeat=2):
             bordered = [*([*square[a], form(a, p)] for a in loops), [*(form(q, b) for b in loops), ring.constant(0)]]
             f += determinant(bordered) * self.gram[(momenta[p] * momenta[q]).monoms()[0]]
-        return [[int(e) for e in m] for m in u.monoms()], [[int(e) for e in m] for m in f.monoms()]
+        return [{tuple(map(int, powers)): int(c) for powers, c in part.terms()} for part in (u, f)]
 
     def vanishes(self, indices):
         """Whether the integral misses a cut line or is scaleless by Lee's criterion."""
         lines = tuple(n > 0 for n in indices)
         if lines not in self._zero:
-            u, f = (
-                [m for m in part if all(x or not e for x, e in zip(lines, m, strict=True))] for part in self._monomials
-            )
+            u, f = (list(within(part, lines)) for part in (self._u, self._f))
             self._zero[lines] = (
                 not (u and all(lines[line - 1] for line in self.example.cuts))
                 or nmod_mat(u + f, self.modulus).rank() == nmod_mat([[*m, 1] for m in u + f], self.modulus).rank()
@@ -152,6 +154,31 @@ class Laporta:
             equations.append({k: x % self.modulus for k, x in equation.items() if x % self.modulus})
         return equations
 
+    def symmetries(self, dots):
+        """Equations between integrals without numerators, from trying every order of each sector's lines on U + F.
+
+        The propagators count as they are written, so a sign or a factor hides a symmetry.
+        """
+        first, equations = {}, []
+        for corner in self.corners():
+            terms = within({**self._u, **self._f}, corner)
+            lines = [i for i, n in enumerate(corner) if n]
+            # Only lines that look alike can change places.
+            looks = {i: (i + 1 in self.example.cuts, sorted((m[i], c) for m, c in terms.items())) for i in lines}
+            groups = [list(group) for _, group in groupby(sorted(lines, key=looks.get), key=looks.get)]
+            for parts in product(*map(permutations, groups)):
+                order = [i for part in parts for i in part]
+                ordered = frozenset((tuple(m[i] for i in order), c) for m, c in terms.items())
+                other = first.setdefault((ordered, *(looks[i][0] for i in order)), order)
+                for count in range(dots + 1) if other != order else ():
+                    for raised in combinations_with_replacement(range(len(lines)), count):
+                        a, b = (
+                            tuple(1 + raised.count(x.index(i)) if i in x else 0 for i in range(self.size))
+                            for x in (order, other)
+                        )
+                        equations += [{a: 1, b: self.modulus - 1}] if a != b else []
+        return equations
+
     def reduce(self, targets, rank, dots, extra=()):
         """Each target in terms of what the identities at `seeds(rank, dots)` and the `extra` equations leave."""
         targets = [tuple(target) for target in targets]
@@ -184,7 +211,7 @@ class Laporta:
                         heapq.heappush(queue, c)
         return left
 
-    def masters(self, rank=2, dots=1):
+    def masters(self, rank=2, dots=1, extra=()):
         """What the integrals of one rank less than the seeds, without dots, reduce to. Too few seeds give too many."""
-        table = self.reduce(self.seeds(rank - 1, 0), rank, dots)
+        table = self.reduce(self.seeds(rank - 1, 0), rank, dots, extra)
         return sorted({master for row in table.values() for master in row}, key=complexity)

@@ -1,0 +1,6 @@
+"""Relations between integrals that IBP identities miss. The reduction runs without them, then relates its masters."""
+
+from syzibp.engine.symmetry.classes import equivalent_sectors
+from syzibp.engine.symmetry.relations import symmetry_relations
+
+__all__ = ["equivalent_sectors", "symmetry_relations"]

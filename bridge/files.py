@@ -15,14 +15,17 @@ Content: TypeAlias = str | bytes | Iterable[str]
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def write_atomically(path: PathLike, content: Content) -> None:
-    """Replace the file in one step. A link is followed, and a device or a pipe is written to directly."""
+def write_atomically(path: PathLike, content: Content, durable: bool = True) -> None:
+    """Replace the file in one step. A link is followed, and a device or a pipe is written to directly.
+
+    Unless `durable`, it does not wait for the disk, so a power cut may leave the file damaged.
+    """
     try:
         if _is_stream(path):
             with open(path, "wb") as stream:
                 _write(stream, content)
         else:
-            _replace(Path(os.path.realpath(path)), content)
+            _replace(Path(os.path.realpath(path)), content, durable)
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -79,12 +82,13 @@ def _temporary_beside(target: Path) -> Path:
     return target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
 
 
-def _replace(target: Path, content: Content) -> None:
+def _replace(target: Path, content: Content, durable: bool) -> None:
     temporary = _temporary_beside(target)
     try:
         with open(temporary, "xb") as stream:
             _write(stream, content)
-            os.fsync(stream.fileno())
+            if durable:
+                os.fsync(stream.fileno())
         with contextlib.suppress(OSError):
             os.chmod(temporary, stat.S_IMODE(target.stat().st_mode))
         os.replace(temporary, target)

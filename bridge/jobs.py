@@ -14,6 +14,8 @@ from syzibp.engine.job import Job
 from syzibp.engine.limits import MAX_MODULUS, MIN_MODULUS
 from syzibp.parsers.model import Project
 
+SERIES_VARIABLE = "eps"
+
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -37,6 +39,24 @@ def with_cut(project: Project, name: str | None, lines: Sequence[int]) -> Projec
         return project
     chosen = family_named(project, name)
     return replace(project, families=[f.with_cut(lines) if f is chosen and lines else f for f in project.families])
+
+
+def merged(projects: Sequence[Project]) -> Project:
+    """Families from several sources as one project."""
+    whole = Project([family for project in projects for family in project.families])
+    if len({family.name for family in whole.families}) < len(whole.families):
+        raise InputError("two of the families have the same name")
+    if len({family.dimension for family in whole.families}) > 1:
+        raise InputError("the families name the dimension differently")
+    for project in projects:
+        names = {family.name for family in project.families}
+        whole.problem_numbers |= {name: n for name, n in project.problem_numbers.items() if name in names}
+        for name, value in project.values.items():
+            if whole.values.setdefault(name, value) != value:
+                raise InputError(f"the families fix {name} to different values")
+    if len(set(whole.problem_numbers.values())) < len(whole.problem_numbers):
+        whole.problem_numbers = {}
+    return whole
 
 
 def families_in(items: Iterable[Integral | Combination]) -> set[str]:

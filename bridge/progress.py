@@ -73,10 +73,10 @@ def ticking(tick: Callable[[str], object], interval: float = REFRESH_SECONDS) ->
 
 
 @contextlib.contextmanager
-def terminal_progress(always: bool = False) -> Iterator[Progress]:
-    """One line on standard error that rewrites itself and is wiped at the end. Silent unless that is a terminal."""
+def terminal_progress(wanted: bool | None = None) -> Iterator[Progress]:
+    """One line on standard error that rewrites itself and is wiped at the end. By default only on a terminal."""
     stream = sys.stderr
-    if stream is None or not (always or stream.isatty()):
+    if stream is None or not (stream.isatty() if wanted is None else wanted):
         yield no_progress
         return
     width = 0

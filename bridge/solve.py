@@ -5,6 +5,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from syzibp import result_cache
+from syzibp.cache import cache_folder
+from syzibp.engine import reduction
+from syzibp.engine.errors import InputError
 from syzibp.engine.job import Job, Progress, Solution, no_progress
 from syzibp.jobs import check_point
 from syzibp.parsers.model import Series
@@ -17,18 +21,56 @@ def solve(
     *,
     progress: Progress = no_progress,
     series: Series | None = None,
-    scheduler: object = None,
+    scheduler: Any = None,
     rules: Path | None = None,
     use_cache: bool = True,
 ) -> Solution[Any]:
-    """Coefficients are integers with a modulus, mappings from powers to functions with a series, or else functions."""
+    """The coefficients are integers if there is a modulus, and otherwise rational functions or Laurent series."""
+    if series is not None and (modulus is not None or rules is not None):
+        raise InputError("a series cannot be combined with a modulus or with stored rules")
     check_point(job, values, modulus)
+    if rules is not None:
+        from syzibp.rules import solve_with_rules
+
+        return solve_with_rules(rules, job, values, modulus, progress)
     if not job.targets:
         return Solution([], [])
-    if modulus is not None:
-        from syzibp.engine.reduction import reduce_at_point
 
-        return reduce_at_point(job, values, modulus, progress)
-    from syzibp.analytic import solve_analytically
+    def solver(part: Job) -> Solution[Any]:
+        if modulus is not None:
+            return _at_point(part, values, modulus, progress, scheduler)
+        return _exactly(part, values, series, progress, scheduler, cache_folder() if use_cache else None)
 
-    return solve_analytically(job, values, progress)
+    if not use_cache or (modulus is not None and len(job.targets) > result_cache.MAX_NUMERIC_TARGETS):
+        return solver(job)
+    return result_cache.cached(job, values, f"{modulus} {series}", solver)
+
+
+def _at_point(
+    job: Job, values: Mapping[str, Fraction], modulus: int, progress: Progress, scheduler: Any
+) -> Solution[int]:
+    if scheduler is None:
+        return reduction.reduce_at_point(job, values, modulus, progress)
+    from syzibp import cluster
+
+    with cluster.connected(scheduler) as workers:
+        return reduction.reduce_at_point(job, values, modulus, progress, executor=workers.executor())
+
+
+def _exactly(
+    job: Job,
+    values: Mapping[str, Fraction],
+    series: Series | None,
+    progress: Progress,
+    scheduler: Any,
+    cache: Path | None,
+) -> Solution[Any]:
+    from syzibp import analytic
+
+    if series is None:
+        return analytic.solve_analytically(job, values, progress, scheduler=scheduler, cache=cache)
+    if series.variable in job.symbols:
+        raise InputError(f"{series.variable} is the variable of the series, so no other symbol can have that name")
+    return analytic.expand_in_eps(
+        job, values, series.order, progress, dimension=series.centre, scheduler=scheduler, cache=cache
+    )

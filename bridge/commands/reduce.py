@@ -11,7 +11,16 @@ from syzibp.engine.errors import InputError
 from syzibp.engine.integrals import Combination, Integral
 from syzibp.engine.job import Job
 from syzibp.files import check_output, write_result
-from syzibp.jobs import check_modulus, check_point, families_in, family_named, project_notes, values_for
+from syzibp.jobs import (
+    SERIES_VARIABLE,
+    check_modulus,
+    check_point,
+    families_in,
+    family_named,
+    project_notes,
+    values_for,
+)
+from syzibp.output import FORMATS, format_for, written
 from syzibp.parsers import writers
 from syzibp.parsers.model import Project, Series
 from syzibp.parsers.results import Results
@@ -34,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--rules", metavar="PATH", help="apply a file from `syzibp rules`, or a LiteRed directory")
     options.add_resource_arguments(parser)
     add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask scheduler's workers")
-    formats = (*writers.TABLE_FORMATS, writers.SYSTEM_FORMAT)
+    formats = (*FORMATS, writers.SYSTEM_FORMAT)
     add("--format", metavar="NAME", choices=formats, help=f"{', '.join(formats)} (default: by OUT's extension)")
     add("--output", "-o", metavar="OUT", help="the file to write (default: standard output)")
 
@@ -42,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     output = None if arguments.output == "-" else arguments.output
     check_output(output, [arguments.project, *(arguments.targets or ()), arguments.masters, arguments.rules])
-    format_name = arguments.format or writers.format_for(output)
+    format_name = arguments.format or format_for(output)
     modulus, given = arguments.modulus, options.given_values(arguments)
     if modulus is not None:
         check_modulus(modulus)
@@ -77,8 +86,8 @@ def run(arguments: argparse.Namespace) -> int:
         results = Results.of(
             job, solution, values=values, modulus=modulus, series=series, problem_numbers=project.problem_numbers
         )
-        text = writers.write_table(results, format_name)
-    write_result(output, text)
+        content = written(results, format_name)
+    write_result(output, content)
     return report(solution)
 
 
@@ -89,7 +98,7 @@ def _series(arguments: argparse.Namespace, format_name: str) -> Series | None:
         if arguments.around is not None:
             raise InputError("--around needs --series")
         return None
-    return Series("eps", arguments.series, 4 if arguments.around is None else arguments.around)
+    return Series(SERIES_VARIABLE, arguments.series, 4 if arguments.around is None else arguments.around)
 
 
 def _job(arguments: argparse.Namespace, project: Project) -> Job:
@@ -120,7 +129,8 @@ def _from_argument(text: str, project: Project, family: str | None) -> list[Inte
 
     if "[" not in text and "(" not in text and Path(text[:200]).is_file():
         raise InputError(f"{text} is a file, not an integral; write --targets {text}")
-    return parse_combinations(text, _scope(project, family, lambda: text).families, "the command line")
+    scope = _scope(project, family, lambda: text)
+    return parse_combinations(text, scope.families, "the command line", scope.problem_numbers)
 
 
 def _from_file(path: Path, project: Project, family: str | None) -> list[Integral | Combination]:

@@ -1,0 +1,247 @@
+"""`reduce` and `masters`, and the reduction that comes back."""
+
+import os
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import islice
+from pathlib import Path
+from typing import Any, Generic, TypedDict, TypeVar, Unpack, cast, overload
+
+from syzibp import output
+from syzibp.api.family import Family, joined
+from syzibp.api.inputs import Expression, Seen, Targets, indices_from, targets_from, values_from
+from syzibp.api.values import MAX_SHOWN_CHARACTERS, Coefficient, Integral
+from syzibp.engine.errors import InputError
+from syzibp.engine.job import Job, Solution
+from syzibp.files import write_atomically
+from syzibp.jobs import SERIES_VARIABLE, available_cores, values_for
+from syzibp.parsers.model import Project, Series
+from syzibp.parsers.results import Results
+from syzibp.progress import terminal_progress, unconfirmed_warning
+from syzibp.solve import solve
+from syzibp.top_sectors import find_masters
+from syzibp.wolfram import expressions
+
+Value = TypeVar("Value", int, Coefficient)
+
+_SHOWN_ROWS = 10
+
+
+class Reduction(expressions.Serializable, Mapping[Integral, dict[Integral, Value]], Generic[Value]):
+    """Maps each target to {master: coefficient}. Coefficients are ints if there is a modulus.
+
+    A target that is a linear combination is named Amplitude[n], and such a master Master[n], by its place in the list
+    that was given, counted from 1. Text such as "F[2,1]" serves as a key too.
+    """
+
+    def __init__(self, results: Results, symbols: tuple[str, ...], seen: Seen) -> None:
+        self._results = results
+        self._seen = seen
+        self._places = {str(target): place for place, target in enumerate(results.targets)}
+        self.symbols = symbols
+        self.modulus = results.modulus
+        self.masters = [Integral(*master) for master in results.masters]
+        self.unconfirmed = [Integral(*master) for master in results.unconfirmed]
+
+    def __getitem__(self, target: Integral | str) -> dict[Integral, Value]:
+        name = str(target)
+        row = self._row(self._places[name if name in self._places else name.replace(" ", "")])
+        terms = {self.masters[k]: c if self.modulus else Coefficient(c, self.symbols, self._seen) for k, c in row}
+        return cast("dict[Integral, Value]", terms)
+
+    def __iter__(self) -> Iterator[Integral]:
+        return (Integral(*target) for target in self._results.targets)
+
+    def __len__(self) -> int:
+        return len(self._results.targets)
+
+    def to_sympy(self) -> dict[Any, Any]:
+        """Each target with its sum of masters, ready for `expression.xreplace`."""
+        from syzibp.api import sympy_forms
+
+        return {
+            target.to_sympy(): sympy_forms.combination(self._terms(place), self._seen)
+            for place, target in enumerate(self)
+        }
+
+    def to_wl(self) -> Any:
+        """A list of rules. wolframclient calls this."""
+        return expressions.rules(self._results)
+
+    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Write a file as `syzibp reduce -o` does: in the format named, or the one that the extension stands for."""
+        write_atomically(path, output.written(self._results, format or output.format_for(path)))
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines(None))
+
+    def __repr__(self) -> str:
+        more: list[str] = [f"... and {len(self) - _SHOWN_ROWS:,} more targets"] if len(self) > _SHOWN_ROWS else []
+        return "\n".join([*islice(self._lines(200), _SHOWN_ROWS), *more]) or "<Reduction without targets>"
+
+    def _repr_latex_(self) -> str:
+        from syzibp.api.sympy_forms import coefficient, integral, latex
+
+        def term(master: Any, c: Any) -> str:
+            if len(text := self._results.text(c)) > MAX_SHOWN_CHARACTERS:
+                return rf"(\text{{{len(text):,} characters}})\, {latex(integral(master))}"
+            return ("" if c == 1 else rf"\left({latex(coefficient(c, self._seen))}\right) ") + latex(integral(master))
+
+        rows = []
+        for place, target in enumerate(islice(self, _SHOWN_ROWS)):
+            terms = [term(master, c) for master, c in self._terms(place)[:_SHOWN_ROWS]] or ["0"]
+            terms += [r"\dots"] * (len(self._results.rows[place]) > _SHOWN_ROWS)
+            rows.append(f"{latex(target.to_sympy())} &= " + r" \\ &\quad + ".join(terms))
+        rows += [rf"&\text{{and {len(self) - _SHOWN_ROWS:,} more targets}}"] * (len(self) > _SHOWN_ROWS)
+        return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
+
+    def _row(self, place: int) -> list[tuple[int, Any]]:
+        return sorted(self._results.rows[place].items())
+
+    def _terms(self, place: int) -> list[tuple[Any, Any]]:
+        return [(self._results.masters[k], c) for k, c in self._row(place)]
+
+    def _lines(self, width: int | None) -> Iterator[str]:
+        for place, target in enumerate(self):
+            terms = []
+            for master, c in self._terms(place):
+                text = self._results.text(c)
+                text = text if width is None or len(text) <= width else f"{text[:width]}..."
+                terms.append(str(master) if text == "1" else f"({text})*{master}")
+            yield f"{target} -> " + ("\n    + ".join(terms) or "0")
+
+
+class _Options(TypedDict, total=False):
+    at: Mapping[Any, Expression] | None
+    masters: Targets
+    symmetries: bool
+    prefer_dots: bool
+    spanning_cuts: bool
+    rules: str | os.PathLike[str] | None
+    threads: int | None
+    memory_limit: int | None
+    scheduler: object
+    cache: bool
+    progress: bool | None
+
+
+@overload
+def reduce(
+    family: Family | Sequence[Family], targets: Targets, *, modulus: int, **options: Unpack[_Options]
+) -> Reduction[int]: ...
+
+
+@overload
+def reduce(
+    family: Family | Sequence[Family],
+    targets: Targets,
+    *,
+    modulus: None = None,
+    series: int | None = None,
+    around: int = 4,
+    **options: Unpack[_Options],
+) -> Reduction[Coefficient]: ...
+
+
+def reduce(
+    family: Family | Sequence[Family],
+    targets: Targets,
+    *,
+    at: Mapping[Any, Expression] | None = None,
+    modulus: int | None = None,
+    series: int | None = None,
+    around: int = 4,
+    masters: Targets = (),
+    symmetries: bool = True,
+    prefer_dots: bool = False,
+    spanning_cuts: bool = False,
+    rules: str | os.PathLike[str] | None = None,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    scheduler: object = None,
+    cache: bool = True,
+    progress: bool | None = None,
+) -> Reduction[Any]:
+    """Reduce integrals, or linear combinations of them, to masters. The options are those of `syzibp reduce`.
+
+    `memory_limit` is in bytes, and `scheduler` is an address or a distributed.Client. Progress shows on a terminal,
+    unless `progress` decides.
+
+    >>> from syzibp import define_family
+    >>> bubble = define_family("B", ["k"], ["p"], ["k^2", "(k+p)^2"], {"p^2": "s"})
+    >>> reduce(bubble, [bubble(2, 2), "s B[2,1] + B[1,1]"], at={"s": 1})
+    B[2,2] -> (d^2-9*d+18)*B[1,1]
+    Amplitude[2] -> (-d+4)*B[1,1]
+    >>> reduce(bubble, (2, 1), at={"d": 1, "s": 1}, modulus=2**61 - 1)["B[2,1]"]
+    {B[1,1]: 2}
+    """
+    project, seen = joined(family)
+    job = Job(
+        project.families,
+        targets_from(targets, project, seen),
+        symmetries=symmetries,
+        preferred=targets_from(masters, project, seen),
+        prefer_dots=prefer_dots,
+        spanning_cuts=spanning_cuts,
+        threads=thread_count(threads),
+        memory_limit=memory_limit,
+    )
+    values = fixed_values(job, project, at)
+    prime = None if modulus is None else indices_from([modulus])[0]
+    expansion = None if series is None else Series(SERIES_VARIABLE, *indices_from([series, around]))
+    with terminal_progress(progress) as report:
+        solution = solve(
+            job,
+            values,
+            prime,
+            progress=report,
+            series=expansion,
+            scheduler=scheduler,
+            rules=None if rules is None else Path(rules),
+            use_cache=cache,
+        )
+    warn_about(solution)
+    results = Results.of(
+        job, solution, values=values, modulus=prime, series=expansion, problem_numbers=project.problem_numbers
+    )
+    free = set(job.symbols) - values.keys()
+    if expansion:
+        free = free - {results.dimension} | {expansion.variable}
+    return Reduction(results, tuple(sorted(free)), seen)
+
+
+def masters(
+    family: Family | Sequence[Family],
+    sector: Sequence[int] | None = None,
+    *,
+    symmetries: bool = True,
+    prefer_dots: bool = False,
+) -> list[Integral]:
+    """The masters at and below a sector, given by indices. The default is as for `syzibp info`.
+
+    >>> from syzibp import define_family
+    >>> bubble = define_family("B", ["k"], ["p"], ["k^2 - m2", "(k+p)^2 - m2"], {"p^2": "s"})
+    >>> masters(bubble), masters(bubble, symmetries=False)
+    ([B[1,0], B[1,1]], [B[1,0], B[0,1], B[1,1]])
+    """
+    project, _ = joined(family)
+    job = Job(project.families, [], symmetries=symmetries, prefer_dots=prefer_dots, threads=available_cores())
+    solution = find_masters(job, None if sector is None else indices_from(sector))
+    warn_about(solution)
+    return [Integral(*master) for master in solution.masters if not isinstance(master, int)]
+
+
+def thread_count(threads: int | None) -> int:
+    if threads is not None and not 1 <= indices_from([threads])[0] <= 1024:
+        raise InputError(f"the number of threads must be from 1 to 1024, not {threads}")
+    return threads or available_cores()
+
+
+def fixed_values(job: Job, project: Project, at: Mapping[Any, Expression] | None) -> dict[str, Fraction]:
+    return values_for(job, project, values_from(at, job.symbols))
+
+
+def warn_about(solution: Solution[Any]) -> None:
+    for note in [*solution.notes, *([unconfirmed_warning(solution)] if solution.unconfirmed else [])]:
+        warnings.warn(note, stacklevel=3)

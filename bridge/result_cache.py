@@ -1,0 +1,180 @@
+"""Finished results on disk, reused by any later job with the same families, options and values.
+
+An entry is three lines: the SHA-256 of the other two, a JSON header that lists the targets, and their rows in JSON.
+Entries are only ever a shortcut: one that is damaged, of another format or unwritable is passed over in silence.
+"""
+
+import contextlib
+import hashlib
+import json
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from syzibp.cache import cache_folder, digest, job_digest
+from syzibp.engine.errors import InputError
+from syzibp.engine.integrals import Combination, Integral, corner_of, sector_of
+from syzibp.engine.job import Job, Solution
+from syzibp.engine.rational import RationalFunction
+from syzibp.engine.sectors import maximal
+from syzibp.files import write_atomically
+from syzibp.parsers.results import Coefficient
+
+FORMAT = 1
+MAX_ENTRIES = 500
+MAX_BYTES = 2**30
+MAX_ENTRY_BYTES = 2**26
+MAX_NUMERIC_TARGETS = 2000  # a larger result at one point is quicker to compute again than to store
+
+Target: TypeAlias = Integral | Combination
+Solver: TypeAlias = Callable[[Job], Solution[Any]]
+
+
+def cached(job: Job, values: Mapping[str, Fraction], kind: str, solver: Solver) -> Solution[Any]:
+    """What `solver(job)` gives, with the solver spared the targets that one stored entry has. `kind` names it."""
+    setting = job_digest(replace(job, targets=()), values, kind)[:32]
+    keys = [_key(target) for target in job.targets]
+    folder = cache_folder() / "results"
+    tops = _top_corners(job)
+    known_keys, known = _best_entry(folder, setting, keys, tops)
+    if known is None:
+        solution = solver(job)
+    else:
+        rows = dict(zip(known_keys, known.rows, strict=True))
+        if all(key in rows for key in keys):
+            return _without_unused_masters(replace(known, rows=[rows[key] for key in keys]))
+        solution = _extended(job, keys, rows, known, tops, solver)
+    if not solution.unconfirmed:
+        with contextlib.suppress(InputError, OSError):
+            _store(folder / f"{setting}-{digest(sorted(set(keys)))[:32]}", keys, tops, solution)
+    return solution
+
+
+def _key(target: Target) -> str:
+    return str(target) if isinstance(target, Integral) else digest(target)
+
+
+def _top_corners(job: Job) -> list[Integral]:
+    """The highest sectors of the targets. They decide which relations between masters a reduction sees."""
+    sectors: dict[str, set[int]] = {family.name: set() for family in job.families}
+    for target in job.targets:
+        for integral in [target] if isinstance(target, Integral) else target:
+            sectors[integral.family].add(sector_of(integral.indices))
+    return [Integral(f.name, corner_of(top, f.size)) for f in job.families for top in maximal(sectors[f.name])]
+
+
+def _extended(
+    job: Job,
+    keys: Sequence[str],
+    rows: Mapping[str, Mapping[int, Any]],
+    known: Solution[Any],
+    tops: Sequence[Integral],
+    solver: Solver,
+) -> Solution[Any]:
+    """Solve the new targets together with the stored masters: if those are masters still, the stored rows hold."""
+    missing = {key: target for key, target in zip(keys, job.targets, strict=True) if key not in rows}
+    masters = [job.preferred[master] if isinstance(master, int) else master for master in known.masters]
+    fresh = solver(replace(job, targets=[*masters, *missing.values(), *tops]))
+    places = {master: k for k, master in enumerate(fresh.masters)}
+    for master, row in zip(known.masters, fresh.rows, strict=False):
+        if master not in places or row not in ({places[master]: 1}, {places[master]: {0: 1}}):
+            return solver(job)
+    new_rows = dict(zip(missing, fresh.rows[len(masters) :], strict=False))
+    merged = [
+        new_rows[key] if key in missing else {places[known.masters[k]]: c for k, c in rows[key].items()} for key in keys
+    ]
+    return _without_unused_masters(replace(fresh, rows=merged))
+
+
+def _without_unused_masters(solution: Solution[Any]) -> Solution[Any]:
+    places = {k: place for place, k in enumerate(sorted({k for row in solution.rows for k in row}))}
+    rows = [{places[k]: c for k, c in row.items()} for row in solution.rows]
+    return replace(solution, masters=[solution.masters[k] for k in places], rows=rows)
+
+
+def _best_entry(
+    folder: Path, setting: str, keys: Sequence[str], tops: Sequence[Integral]
+) -> tuple[list[str], Solution[Any] | None]:
+    """The readable entry with the same highest sectors that has most of the targets."""
+    wanted, candidates = set(keys), []
+    with contextlib.suppress(OSError):
+        for name in (name for name in os.listdir(folder) if name.startswith(setting)):
+            with contextlib.suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+                with open(folder / name, "rb") as file:
+                    file.readline(100)
+                    header = json.loads(file.readline(MAX_ENTRY_BYTES))
+                shared = len(wanted.intersection(header["targets"]))
+                if shared and header["format"] == FORMAT and header["tops"] == list(map(str, tops)):
+                    candidates.append((shared, name))
+    for _, name in sorted(candidates, reverse=True):
+        with contextlib.suppress(OSError, ValueError, InputError):
+            stored_keys, solution = read_entry(folder / name, wanted)
+            with contextlib.suppress(OSError):
+                os.utime(folder / name)
+            return stored_keys, solution
+    return [], None
+
+
+def read_entry(path: Path, wanted: set[str]) -> tuple[list[str], Solution[Any]]:
+    """Those of the wanted targets that the entry has, and their rows. Raises ValueError if it is damaged."""
+    checksum, _, content = path.read_bytes().partition(b"\n")
+    if checksum.decode() != hashlib.sha256(content).hexdigest():
+        raise ValueError("the checksum is wrong")
+    header, body = map(json.loads, content.splitlines())
+    kept = {key: row for key, row in zip(header["targets"], body["rows"], strict=True) if key in wanted}
+    masters = [m if isinstance(m, int) else Integral(m[0], tuple(m[1])) for m in body["masters"]]
+    rows = [{k: _decoded(coefficient) for k, coefficient in row} for row in kept.values()]
+    return list(kept), _without_unused_masters(Solution(masters, rows, notes=body["notes"]))
+
+
+def _store(path: Path, keys: Sequence[str], tops: Sequence[Integral], solution: Solution[Any]) -> None:
+    rows, size = [], 0
+    for row in solution.rows:
+        rows.append(json.dumps([(k, _encoded(coefficient)) for k, coefficient in row.items()]))
+        if (size := size + len(rows[-1])) > MAX_ENTRY_BYTES:
+            return
+    header = json.dumps({"format": FORMAT, "tops": list(map(str, tops)), "targets": keys})
+    masters, notes = json.dumps(solution.masters), json.dumps(solution.notes)
+    content = f'{header}\n{{"masters": {masters}, "notes": {notes}, "rows": [{",".join(rows)}]}}\n'.encode()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, hashlib.sha256(content).hexdigest().encode() + b"\n" + content, durable=False)
+    _prune(path.parent)
+
+
+def _prune(folder: Path) -> None:
+    """Drop the entries that have gone unused for longest."""
+    with os.scandir(folder) as listing:
+        entries = sorted(((entry.stat().st_mtime, entry.stat().st_size, entry.path) for entry in listing), reverse=True)
+    total = 0
+    for count, (_, size, path) in enumerate(entries):
+        total += size
+        if count >= MAX_ENTRIES or total > MAX_BYTES:
+            os.unlink(path)
+
+
+def _placeholders(symbols: Sequence[str]) -> tuple[str, ...]:
+    """Names that the parser reads back whatever the symbols are called, and that sort in the same order."""
+    return tuple(f"v{i:06}" for i in range(len(symbols)))
+
+
+def _encoded(coefficient: Coefficient) -> object:
+    if isinstance(coefficient, int):
+        return coefficient
+    if isinstance(coefficient, Mapping):
+        return {"orders": [(power, _encoded(term)) for power, term in coefficient.items()]}
+    names = dict(zip(coefficient.symbols, _placeholders(coefficient.symbols), strict=True))
+    return {"symbols": coefficient.symbols, "text": coefficient.text(names)}
+
+
+def _decoded(stored: Any) -> Any:
+    if isinstance(stored, int):
+        return stored
+    if "orders" in stored:
+        return {power: _decoded(term) for power, term in stored["orders"]}
+    from syzibp.parsers.expressions import parse_expression
+
+    function = parse_expression(stored["text"]).over(_placeholders(stored["symbols"]))
+    return RationalFunction(tuple(stored["symbols"]), function.numerator, function.denominator)

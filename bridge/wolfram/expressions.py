@@ -1,0 +1,112 @@
+"""Integrals, coefficients and rules as wolframclient expressions. They are trees, never text to be parsed."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from flint import fmpz_mpoly
+from wolframclient.language import wl
+from wolframclient.language.expression import WLSymbol
+from wolframclient.serializers import export
+
+from syzibp.engine.integrals import Integral
+from syzibp.jobs import SERIES_VARIABLE
+from syzibp.parsers.results import Coefficient, Results
+from syzibp.parsers.wolfram.characters import LETTERS, wolfram_name
+
+if TYPE_CHECKING:
+    Serializable = object  # an untyped base would switch off the checking of its subclasses
+else:
+    from wolframclient.serializers.serializable import WLSerializable as Serializable  # noqa: F401
+
+Expression: TypeAlias = Any  # whatever wolframclient can serialise
+
+_SYSTEM_NAMES = {"D", "N", "C", "K", "Subscript"}  # built-in, but inert and often used as variables
+
+
+class _Name(str):
+    """wolframclient writes a symbol's len() as its size in WXF, which must count bytes."""
+
+    def __len__(self) -> int:
+        return len(self.encode())
+
+
+def name_tree(name: str, symbol: Callable[[str], Expression]) -> Expression:
+    """A name such as m or m[1], with `symbol` applied to each plain name in it. Any other text becomes one name."""
+    stack: list[list[Expression]] = [[]]
+    for token in re.findall(r"(?:\\\[\w+\]|[^][,])+|[][]", wolfram_name(name)):
+        if token == "[":
+            stack.append([])
+        elif token == "]":
+            arguments = stack.pop()
+            stack[-1][-1] = stack[-1][-1](*arguments)
+        else:
+            stack[-1].append(int(token) if re.fullmatch("-?[0-9]+", token) else symbol(_unescaped(token)))
+    return stack[0][0]
+
+
+def _unescaped(name: str) -> str:
+    name = re.sub(r"\\\[(\w+)\]", lambda match: LETTERS.get(match[1], match[0]), name)
+    return re.sub(r"\\:(\w{4})|\\\|(\w{6})", lambda match: chr(int(match[1] or match[2], 16)), name)
+
+
+@cache
+def variable(name: str) -> Expression:
+    """The user's symbol. Unless it names a context it lives in Global`, so a name such as Quit stays a name."""
+
+    def symbol(plain: str) -> Expression:
+        if plain not in _SYSTEM_NAMES and ("`" not in plain or plain.startswith("System`")):
+            plain = f"Global`{plain.removeprefix('System`')}"
+        # A letter known only by its long name, such as \[ScriptS], is left for the kernel to look up.
+        return wl.ToExpression(plain) if "\\" in plain else WLSymbol(_Name(plain))
+
+    return name_tree(name, symbol)
+
+
+def integral(value: Integral) -> Expression:
+    return variable(value.family)(*value.indices)
+
+
+def coefficient(value: Coefficient) -> Expression:
+    if isinstance(value, int):
+        return value
+    if isinstance(value, Mapping):
+        powers = {power: wl.Power(variable(SERIES_VARIABLE), power) if power else 1 for power in sorted(value)}
+        return _joined(wl.Plus, [_joined(wl.Times, [coefficient(value[k]), x], 1) for k, x in powers.items()], 0)
+    if (number := value.as_fraction()) is not None:
+        return number.numerator if number.denominator == 1 else number
+    symbols = [variable(name) for name in value.symbols]
+    below = [wl.Power(_polynomial(factor, symbols), -power) for factor, power in value.denominator_factors]
+    return _joined(wl.Times, [_polynomial(value.numerator, symbols), *below], 1)
+
+
+def combination(terms: Iterable[tuple[Integral, Coefficient]]) -> Expression:
+    return _joined(wl.Plus, [_joined(wl.Times, [coefficient(c), integral(master)], 1) for master, c in terms], 0)
+
+
+def rules(results: Results) -> list[Expression]:
+    """A rule for each target that is not a master."""
+
+    def right(row: Mapping[int, Any]) -> Expression:
+        return combination((results.masters[k], c) for k, c in row.items())
+
+    return [wl.Rule(integral(target), right(row)) for target, row in results.rules()]
+
+
+def wxf(expression: Expression) -> bytes:
+    data: bytes = export(expression, target_format="wxf")
+    return data
+
+
+def _polynomial(polynomial: fmpz_mpoly, symbols: Sequence[Expression]) -> Expression:
+    terms = []
+    for powers, number in polynomial.terms():
+        factors = [x if e == 1 else wl.Power(x, int(e)) for x, e in zip(symbols, powers, strict=True) if e]
+        terms.append(_joined(wl.Times, [int(number), *factors], 1))
+    return _joined(wl.Plus, terms, 0)
+
+
+def _joined(head: Expression, parts: Sequence[Expression], neutral: int) -> Expression:
+    parts = [part for part in parts if not (isinstance(part, int) and part == neutral)]
+    return head(*parts) if len(parts) > 1 else parts[0] if parts else neutral

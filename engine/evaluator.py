@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 VECTOR_PRIME_LIMIT = _evaluator.VECTOR_PRIME_LIMIT
 DEFAULT_MEMORY = 4 << 30  # bytes of intermediate values, on all threads together
 
-_FASTEST_FIRST = ("ifma", "avx512", "avx2", "portable")
+_FASTEST_FIRST = ("ifma", "avx512", "avx2", "neon", "portable")
 _LANES = _evaluator.path_lanes()
 _CACHE_BYTES = 1 << 20
 

@@ -27,7 +27,9 @@ class IfmaField {
     }
 
     Sum empty_sum() const { return {all(0), all(0)}; }
-    void add(Sum& sum, Vector a, Vector b) const { sum = {Multiplier::low(sum.low, a, b), Multiplier::high(sum.high, a, b)}; }
+    void add(Sum& sum, Vector a, Vector b) const {
+        sum = {Multiplier::low(sum.low, a, b), Multiplier::high(sum.high, a, b)};
+    }
 
     void make_room(Sum& sum) const {
         const Vector value = reduce(sum);

@@ -43,6 +43,8 @@ struct Kernels {
 extern const Kernels portable_kernels;
 #ifdef SYZIBP_X86
 extern const Kernels avx2_kernels, avx512_kernels, ifma_kernels, emulated_ifma_kernels;
+#elif defined(__aarch64__)
+extern const Kernels neon_kernels;
 #endif
 
 }  // namespace syzibp::evaluator

@@ -12,7 +12,8 @@ uint64_t replay(const Kernel& kernel, const Modulus& modulus, const Schedule& sc
                 const Poll& poll) {
     uint64_t failed = 0;
     for (size_t i = 1; i < schedule.pauses.size(); ++i) {
-        failed |= kernel.run(modulus, &schedule.code[schedule.pauses[i - 1]], &schedule.code[schedule.pauses[i]], slots);
+        failed |=
+            kernel.run(modulus, &schedule.code[schedule.pauses[i - 1]], &schedule.code[schedule.pauses[i]], slots);
         poll();
     }
     return failed;
@@ -52,6 +53,8 @@ const std::map<std::string, const Kernels*>& supported_paths() {
             found["emulated-ifma"] = &emulated_ifma_kernels;
             if (__builtin_cpu_supports("avx512ifma")) found["ifma"] = &ifma_kernels;
         }
+#elif defined(__aarch64__)
+        found["neon"] = &neon_kernels;
 #endif
         return found;
     }();
@@ -87,7 +90,8 @@ void Machine::evaluate_block(Workspace& workspace, const uint64_t* points, size_
         for (size_t lane = 0; lane < count; ++lane) residues[lane] = points[lane * plan_->inputs + input] % modulus_.p;
         kernel.load(modulus_, residues, &workspace.slots[(constants_.size() + input) * kernel.lanes]);
     }
-    const uint64_t failed = constants_failed_ ? UINT64_MAX : replay(kernel, modulus_, schedule, workspace.slots.get(), poll);
+    const uint64_t failed =
+        constants_failed_ ? UINT64_MAX : replay(kernel, modulus_, schedule, workspace.slots.get(), poll);
     if (!constants_failed_) store(kernel, modulus_, schedule, workspace.slots.get(), count, values, poll);
     for (size_t lane = 0; lane < count; ++lane) {
         ok[lane] = !(failed >> lane & 1);

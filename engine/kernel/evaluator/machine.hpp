@@ -20,8 +20,8 @@ class Machine {
     const Plan& plan() const { return *plan_; }
 
     // Reads `count` rows of inputs, and writes as many rows of outputs, which are zero where `ok` is false.
-    void evaluate(const Kernel& kernel, size_t threads, const uint64_t* points, size_t count, uint64_t* values, bool* ok,
-                  const Poll& poll);
+    void evaluate(const Kernel& kernel, size_t threads, const uint64_t* points, size_t count, uint64_t* values,
+                  bool* ok, const Poll& poll);
 
   private:
     struct Workspace {

@@ -101,7 +101,9 @@ PYBIND11_MODULE(_evaluator, module) {
     py::register_local_exception<BadProgram>(module, "BadProgram");
     module.attr("VECTOR_PRIME_LIMIT") = VECTOR_PRIME_LIMIT;
     module.def("path_lanes", path_lanes);
-    module.def("check", [](uint64_t inputs, const py::bytes& code, const py::bytes& outputs) { graph_of(inputs, code, outputs); });
+    module.def("check", [](uint64_t inputs, const py::bytes& code, const py::bytes& outputs) {
+        graph_of(inputs, code, outputs);
+    });
     module.def("compact", compact);
     py::class_<Plan, std::shared_ptr<Plan>>(module, "Plan", py::module_local())
         .def(py::init([](uint64_t inputs, const py::bytes& code, const py::bytes& outputs) {

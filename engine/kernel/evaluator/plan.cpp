@@ -170,7 +170,8 @@ Schedule schedule(const Graph& graph, const Nodes& given, Nodes nodes, Words out
         Step* const steps = code + at + 1;
         if (inverse) {
             code[at] = {count << 1 | INVERSE, 0};
-            for (size_t i = 0; i < count; ++i) steps[i].first = slots.use(*graph.operands(nodes[begin + i] & ~SIGN).data);
+            for (size_t i = 0; i < count; ++i)
+                steps[i].first = slots.use(*graph.operands(nodes[begin + i] & ~SIGN).data);
             for (size_t i = 0; i < count; ++i) steps[i].second = slots.define(nodes[begin + i] & ~SIGN);
         } else {
             code[at] = {count << 1 | SUM, slots.define(nodes[begin])};

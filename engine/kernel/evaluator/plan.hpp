@@ -20,7 +20,7 @@ constexpr size_t LOOKAHEAD = 32;
 // Its operands from outside are in the first slots, which it never overwrites.
 struct Schedule {
     Block<Step> code;
-    std::vector<size_t> pauses;  // instruction boundaries from 0 to the end, between which a run is not interrupted
+    std::vector<size_t> pauses;     // instruction boundaries from 0 to the end, between which a run is not interrupted
     std::vector<uint32_t> outputs;  // slot | SIGN
     size_t slots = 0, products = 0, sums = 0, inverses = 0, batches = 0;
 };

@@ -26,7 +26,9 @@ class WordField {
     }
 
     Sum empty_sum() const { return {0, 0}; }
-    void add(Sum& sum, Vector a, Vector b) const { sum.high += __builtin_add_overflow(sum.low, uint128(a) * b, &sum.low); }
+    void add(Sum& sum, Vector a, Vector b) const {
+        sum.high += __builtin_add_overflow(sum.low, uint128(a) * b, &sum.low);
+    }
     void make_room(Sum&) const {}
 
     // Two Montgomery steps. The high word is below p, as there are fewer than 2^64 products.

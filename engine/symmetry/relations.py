@@ -38,7 +38,17 @@ def symmetry_relations(
     for family in families:
         if family.permutations:
             relations += (r for name, indices in masters if name == family.name for r in _declared(family, indices))
-    return [relation for relation in relations if relation]
+    return _distinct(relations)
+
+
+def _distinct(relations: list[Combination]) -> list[Combination]:
+    """An exchange of two integrals gives its relation twice, once from each."""
+    kept: dict[frozenset[Integral], list[Combination]] = defaultdict(list)
+    for relation in filter(None, relations):
+        alike = kept[frozenset(relation)]
+        if not alike or (relation not in alike and {k: -x for k, x in relation.items()} not in alike):
+            alike.append(relation)
+    return [relation for alike in kept.values() for relation in alike]
 
 
 def _declared(family: Family, indices: Indices) -> Iterator[Combination]:

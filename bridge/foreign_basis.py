@@ -6,11 +6,11 @@ from typing import Any
 
 from flint import nmod
 
+from syzibp.engine import reduction
 from syzibp.engine.integrals import Combination, Integral, corner_of, dots_of, rank_of, sector_of
 from syzibp.engine.job import Job, Master, Solution
 from syzibp.engine.sectors import maximal
 from syzibp.parsers.orderings import Ordering, integrals_at
-from syzibp.solve import find_masters
 
 
 def integrals_in(items: Iterable[Integral | Combination]) -> list[Integral]:
@@ -30,7 +30,7 @@ def ibp_masters(job: Job, ordering: Ordering, corners: Sequence[Integral]) -> li
     if not corners:
         return []
     bare = replace(job, targets=corners, preferred=(), symmetries=False, prefer_dots=ordering.prefers_dots)
-    return [master for master in find_masters(bare).masters if isinstance(master, Integral)]
+    return [master for master in reduction.list_masters(bare).masters if isinstance(master, Integral)]
 
 
 def candidates(job: Job, ordering: Ordering, masters: Iterable[Integral]) -> list[Integral]:

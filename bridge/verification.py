@@ -15,12 +15,13 @@ from syzibp.solve import solve
 
 
 class Claim(NamedTuple):
-    """left = right. The rule that `name` and `place` point to may give several claims."""
+    """left = right. A symbolic rule gives several claims, each with an `instance` that names its indices."""
 
-    name: str
+    rule: str
     place: str
     left: Combination
     right: Combination
+    instance: str = ""
 
 
 class Failure(NamedTuple):

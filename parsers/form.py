@@ -62,8 +62,7 @@ def write_form(results: Results) -> str:
     notes = [f"Symbols {', '.join(symbols)};"] if symbols else []
     notes += [f"CFunctions {', '.join([*heads, 'rat'])};", "PolyRatFun rat;", *spelling.notes()]
     lines = [f"* {note}\n" for note in notes]
-    keys = [f"\n  + {spelling.integral(master)}*(" for master in results.masters]
-    for target, row in results.rules():
-        terms = [f"{keys[k]}{c if type(c) is int else spelling.coefficient(c)})" for k, c in row.items()]
-        lines.append(f"id {spelling.integral(target)} ={''.join(terms) or ' 0'};\n")
+    terms = [(f"\n  + {spelling.integral(master)}*(", ")") for master in results.masters]
+    write = results.row_writer(terms, spelling.coefficient)
+    lines += [f"id {spelling.integral(target)} ={write(row) or ' 0'};\n" for target, row in results.rules()]
     return "".join(lines)

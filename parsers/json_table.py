@@ -33,11 +33,10 @@ def write_json(results: Results) -> str:
         header["unconfirmed"] = [str(master) for master in results.unconfirmed]
     header["masters"] = [str(master) for master in results.masters]
 
-    keys = [f'{_quoted(str(master))}: "' for master in results.masters]
-    lines = []
-    for target, row in zip(results.targets, results.rows, strict=True):
-        terms = [f'{keys[k]}{c if type(c) is int else _quoted(results.text(c))[1:-1]}"' for k, c in row.items()]
-        lines.append(f"\n  {_quoted(str(target))}: {{{', '.join(terms)}}}")
+    terms = [(f'{_quoted(str(master))}: "', '"') for master in results.masters]
+    write = results.row_writer(terms, lambda coefficient: _quoted(results.text(coefficient))[1:-1], ", ")
+    rows = zip(results.targets, results.rows, strict=True)
+    lines = [f"\n  {_quoted(str(target))}: {{{write(row)}}}" for target, row in rows]
     top = "".join(f' "{key}": {_quoted(value)},\n' for key, value in header.items())
     return f'{{\n{top} "reductions": {{{",".join(lines)}\n }}\n}}\n'
 

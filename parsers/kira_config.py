@@ -165,14 +165,14 @@ class _Kinematics:
             self.rules.append((a * b, self.expression(product, [])))
 
     def expression(self, node: Node, loops: list[str]) -> RationalFunction:
-        try:
-            function = parse_expression(node.text("an expression"))
-        except InputError as error:
-            raise node.error(f"in {node.text('an expression')[:80]!r}: {error.cause}") from None
-        unknown = function.free_symbols - self.declared - set(loops)
-        if "I" in unknown:
+        text = node.text("an expression")
+        if re.search(r"\bI\b", text):
             raise node.error("the imaginary unit I is not supported")
-        self.undeclared |= unknown
+        try:
+            function = parse_expression(text)
+        except InputError as error:
+            raise node.error(f"in {text[:80]!r}: {error.cause}") from None
+        self.undeclared |= function.free_symbols - self.declared - set(loops)
         try:
             return function.substitute(self.conservation)
         except ZeroDivisionError:

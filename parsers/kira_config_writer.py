@@ -118,7 +118,7 @@ class _Writer:
         terms = zip(symbols, propagator.form, strict=True)
         product = sum((a * x * b for a, row in terms for x, b in zip(row, symbols, strict=True) if x), ZERO)
         mass = self.text(-propagator.constant, 2)
-        for factor, _ in product.numerator.factor()[1]:
+        for factor, _ in (1 / product).denominator_factors:
             left = RationalFunction(product.symbols, factor)
             if all(part.free_symbols & {*momenta.loops, *momenta.externals} for part in (left, product / left)):
                 return f'{{bilinear: [["{self.text(left)}", "{self.text(product / left)}"], "{mass}"]}}'

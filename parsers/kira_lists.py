@@ -15,10 +15,10 @@ INDICES = r"\s*[-+]?[0-9]{1,18}(?:\s*,\s*[-+]?[0-9]{1,18})*+\s*"
 REDUZE_INTEGRAL = rf"""INT\s*\[\s*"?({NAME})"?\s*,(?:\s*[0-9]+\s*,)*+\s*\{{({INDICES})\}}\s*\]"""
 
 _SPELLINGS = (
-    rf"({NAME})[ \t]*\[({INDICES})\]",
+    rf"(?:- +(?![^\n]*[*(]))?({NAME})[ \t]*\[({INDICES})\]",  # a dash and a space are left over from YAML
     REDUZE_INTEGRAL,
     rf"(?:-[ \t]*)?\[\s*({NAME})\s*,({INDICES})\]",  # Kira 1
-    rf"(?:-[ \t]*)?((?:{NAME})?)\[({INDICES})\]",  # without a name, the job file says which family is meant
+    rf"(?:-[ \t]*)?()\[({INDICES})\]",  # without a name, the job file says which family is meant
     rf"({NAME})(?:[ \t]+[0-9]+){{4}}((?:[ \t]+-?[0-9]{{1,18}})++)",  # Reduze: family, t, sector, r, s, indices
 )
 # A coefficient takes the rest of its line and holds no further integral.

@@ -27,10 +27,9 @@ class _KiraFormSpelling(FormSpelling):
 def _terms(spelling: FormSpelling, brackets: str, sign: str) -> Iterator[tuple[str, str]]:
     """Each rule's target, and its terms with one on each line."""
     results = spelling.results
-    keys = [f"{sign}{spelling.integral(master, brackets)}*(" for master in results.masters]
-    for target, row in results.rules():
-        terms = [f"{keys[k]}{c if type(c) is int else spelling.coefficient(c)})\n" for k, c in row.items()]
-        yield spelling.integral(target, brackets), "".join(terms)
+    terms = [(f"{sign}{spelling.integral(master, brackets)}*(", ")\n") for master in results.masters]
+    write = results.row_writer(terms, spelling.coefficient)
+    return ((spelling.integral(target, brackets), write(row)) for target, row in results.rules())
 
 
 _ZERO = " + 0\n"
@@ -62,13 +61,10 @@ def write_system(equations: Sequence[Mapping[Integral, int | RationalFunction]])
     """A user-defined system. The terms of each equation sum to zero."""
     places: dict[Integral, int] = {}
     rows = [{places.setdefault(i, len(places)): c for i, c in equation.items()} for equation in equations]
-    spelling = _KiraSpelling(Results([], list(places), rows))
-    keys = [spelling.integral(integral, "[]") for integral in places]
-    lines = [f"# {note}\n" for note in spelling.notes("[]")]
-    for row in rows:
-        lines += [f"{keys[k]}*({c if type(c) is int else spelling.coefficient(c)})\n" for k, c in row.items()]
-        lines.append("\n")
-    return "".join(lines)
+    results = Results([], list(places), rows)
+    spelling = _KiraSpelling(results)
+    write = results.row_writer([(f"{spelling.integral(i, '[]')}*(", ")\n") for i in places], spelling.coefficient)
+    return "".join([*(f"# {note}\n" for note in spelling.notes("[]")), *(f"{write(row)}\n" for row in rows)])
 
 
 def write_masters(masters: Iterable[Integral]) -> str:
@@ -83,10 +79,7 @@ def write_samples(prime: int, samples: Iterable[tuple[Sequence[int], Results]]) 
     """One file of a numerical_points job: the prime, then each point with its rules."""
     points = []
     for point, results in samples:
-        names = [str(master) for master in results.masters]
-        rules = [
-            f"{target} ->\n" + ("".join([f" + {names[k]}*{c}\n" for k, c in row.items()]) or "0\n")
-            for target, row in results.rules()
-        ]
+        write = results.row_writer([(f" + {master}*", "\n") for master in results.masters], results.text)
+        rules = [f"{target} ->\n" + (write(row) or "0\n") for target, row in results.rules()]
         points.append("{{" + ", ".join(map(str, point)) + "},\n{" + ",\n".join(rules) + "}}")
     return f"{{{prime},\n" + ",\n".join(points) + "}\n"

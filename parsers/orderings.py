@@ -19,13 +19,12 @@ class Ordering(NamedTuple):
 def integrals_at(family: Family, sector: int, dots: int, rank: int) -> Iterator[Integral]:
     """The integrals of a sector with exactly that many dots and that rank, in the order of Kira's exports."""
     lines, numerators = lines_of(sector), lines_of(~sector & (2**family.size - 1))
-    lowerings = list(combinations_with_replacement(numerators, rank))[::-1]
-    for raised in combinations_with_replacement(lines, dots):
-        dotted = [(sector >> i & 1) + raised.count(i) for i in range(family.size)]
-        for lowered in lowerings:
-            indices = dotted.copy()
-            for i in lowered:
-                indices[i] -= 1
+    for lowered in reversed(list(combinations_with_replacement(numerators, rank))):
+        undotted = [(sector >> i & 1) - lowered.count(i) for i in range(family.size)]
+        for raised in combinations_with_replacement(lines, dots):
+            indices = undotted.copy()
+            for i in raised:
+                indices[i] += 1
             yield Integral(family.name, tuple(indices))
 
 

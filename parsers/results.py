@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from syzibp.engine.integrals import Combination, Integral
@@ -115,6 +116,25 @@ class Results:
             factor = variable if abs(power) == 1 else f"{variable}^{abs(power)}"
             terms.append(f"({spell(function)})" + ("" if power == 0 else f"{'*' if power > 0 else '/'}{factor}"))
         return "+".join(terms) or "0"
+
+    def row_writer(
+        self, terms: Sequence[tuple[str, str]], spell: Callable[[Coefficient], str], separator: str = ""
+    ) -> Callable[[Mapping[int, Coefficient]], str]:
+        """Writes a row, with the coefficient of master k between the two texts of terms[k].
+
+        Rows with the same masters share a template, which leaves no work in Python for each residue.
+        """
+        slots = [f"{before.replace('%', '%%')}%s{after.replace('%', '%%')}" for before, after in terms]
+
+        @lru_cache(maxsize=4096)
+        def template(places: tuple[int, ...]) -> str:
+            return separator.join([slots[k] for k in places])
+
+        def write(row: Mapping[int, Coefficient]) -> str:
+            residues = type(next(iter(row.values()), 0)) is int
+            return template(tuple(row)) % tuple(row.values() if residues else map(spell, row.values()))
+
+        return write
 
     def symbols(self) -> set[str]:
         """Every symbol that a coefficient or a definition may hold."""

@@ -1,32 +1,164 @@
 """Recognise a file or folder by its content and hand it to its reader. Each reader is imported only when needed."""
 
+import re
 from pathlib import Path
 
 from syzibp.engine.errors import InputError
 from syzibp.engine.integrals import Combination, Integral
-from syzibp.parsers.expressions import parse_combinations, parse_rules
+from syzibp.parsers.expressions import parse_combinations, parse_identities
 from syzibp.parsers.fire.plain import plain_family
 from syzibp.parsers.heads import Heads, UnknownHeads
 from syzibp.parsers.model import Project, Table
 from syzibp.parsers.text import PathLike, read_text
 from syzibp.parsers.wolfram.source import Source
 
+# The first that is found decides.
+_SIGNS_OF = {
+    "start": r"\bExampleDimension\s*\[\s*[0-9]+\s*\]\s*=",
+    "saved basis": r"/:\s*(?:\w+`)*Ds\s*\[",
+    "amflow": r'\bAMFlowInfo\s*\[|"Propagator"\s*->',
+    "fire": r"\b(?:Internal\s*=(?!=)|PrepareIBP\s*\[)",
+    "litered": r"\bNew(?:Basis|DsBasis|DsSet)\b",
+    "feyncalc": r"\bFCTopology\s*\[",
+    "neatibp": r"\bLoopMomenta\s*=(?!=)",
+}
+_SCRIPT_SUFFIXES = (".m", ".wl", ".wls", ".nb", ".txt")
+
+
+def is_fire_config(text: str) -> bool:
+    return re.search(r"^[ \t]*#(?:problem|variables|integrals)\b(?![^\n]*[][])", text, re.MULTILINE) is not None
+
 
 def read_project(path: PathLike) -> Project:
     """The families that a file or folder defines."""
-    family = plain_family(Source.read(path), Path(path).stem)
-    if family is None:
-        raise InputError("this file is not understood", path=str(path))
-    return Project([family])
+    path = Path(path)
+    if path.is_dir():
+        return _read_folder(path)
+    text = read_text(path)
+    if is_fire_config(text):
+        from syzibp.parsers.fire.config import read_config
+
+        return read_config(path).project
+    if text.lstrip().startswith(("Internal", "External", "Propagators", "Replacements", "(*")):
+        family = plain_family(Source(text, path), path.stem)
+        if family is not None:
+            return Project([family])
+    from syzibp.parsers import kira_config
+
+    if kira_config.is_kira_project(path):
+        return kira_config.read_kira_project(path)
+    if path.name == "config.txt" and path.with_name("kinematics.txt").is_file():
+        return read_project(path.with_name("kinematics.txt"))
+    try:
+        return _read_wolfram(_wolfram_source(text, path), path.stem)
+    except InputError as error:
+        raise error.located(str(path)) from None
 
 
 def read_targets(path: PathLike, project: Project) -> list[Integral | Combination]:
     """The integrals and combinations that a file lists."""
-    return parse_combinations(read_text(path), project.families, path, project.problem_numbers)
+    from syzibp.parsers import kira_lists
+
+    text = read_text(path)
+    if kira_lists.is_kira_list(text):
+        return kira_lists.read_integral_list(text, project.families, str(path))
+    if "Notebook[" in text[:10_000]:
+        source = _wolfram_source(text, path)
+        text, path = source.original, source.path or path
+    return parse_combinations(text, project.families, path, project.problem_numbers)
 
 
 def read_table(path: PathLike, project: Project | None = None) -> Table:
-    """The rules of a table."""
-    return parse_rules(
-        Source.read(path), Heads(project.families, project.problem_numbers) if project else UnknownHeads()
+    """The rules of a table. With a project, integrals written in Wolfram Language get the names of its families."""
+    from syzibp.parsers import json_table, kira_tables, mathematica_rules
+    from syzibp.parsers.fire import tables
+
+    text = read_text(path)
+    if json_table.is_json_table(text):
+        return json_table.read_json(text, str(path))
+    if kira_tables.is_kira_table(text):
+        return kira_tables.read_kira_table(text, str(path))
+    source, heads = Source(text, path), _heads(project)
+    return (
+        tables.read_tables(source, heads) if tables.is_tables(source) else mathematica_rules.read_rules(source, heads)
     )
+
+
+def read_identities(path: PathLike, project: Project) -> list[tuple[int, Combination]]:
+    """A list of combinations that vanish, such as NeatIBP's IBP_all.txt, each with its line. Rules count as well."""
+    return parse_identities(Source.read(path), _heads(project))
+
+
+def _heads(project: Project | None) -> Heads:
+    return Heads(project.families, project.problem_numbers) if project else UnknownHeads()
+
+
+def _wolfram_source(text: str, path: PathLike) -> Source:
+    source = Source(text, path)
+    if re.match(r"\s*Notebook\[", source.text):
+        from syzibp.parsers.wolfram.notebook import input_cells
+
+        return input_cells(source)
+    return source
+
+
+def _program_of(source: Source) -> str | None:
+    return next((program for program, signs in _SIGNS_OF.items() if re.search(signs, source.text)), None)
+
+
+def _read_wolfram(source: Source, stem: str) -> Project:
+    match _program_of(source):
+        case "start":
+            from syzibp.parsers.fire.start import read_start
+
+            return Project([read_start(source, stem)])
+        case "saved basis" | "litered" as kind:
+            from syzibp.parsers.litered import basis
+
+            return basis.read_script(source) if kind == "litered" else basis.read_saved(source)
+        case "amflow":
+            from syzibp.parsers.amflow import read_info
+
+            return read_info(source)
+        case "feyncalc":
+            from syzibp.parsers.feyncalc import read_topologies
+
+            return read_topologies(source)
+        case "neatibp":
+            from syzibp.parsers.neatibp import read_kinematics
+
+            return read_kinematics(source)
+    from syzibp.parsers.fire.script import read_script
+
+    return read_script(source, stem)
+
+
+def _read_folder(folder: Path) -> Project:
+    """Kira's project, LiteRed's saved bases, or else the one family that the files in the folder define."""
+    from syzibp.parsers import kira_config
+    from syzibp.parsers.litered.directory import main_files
+
+    if kira_config.is_kira_project(folder):
+        return kira_config.read_kira_project(folder)
+    if saved := [read_project(path) for path in main_files(folder)]:
+        return Project([f for project in saved for f in project.families], notes=[n for p in saved for n in p.notes])
+    files = sorted(path for path in folder.iterdir() if path.is_file())
+    for candidates in (
+        [path for path in files if path.suffix in _SCRIPT_SUFFIXES and _defines_family(path)],
+        [path for path in files if path.suffix == ".config"],
+        [path for path in files if path.suffix in (".start", ".sbases")],
+    ):
+        projects = [read_project(path) for path in candidates]
+        if len({tuple(family.generators for family in project.families) for project in projects}) > 1:
+            names = ", ".join(path.name for path in candidates)
+            raise InputError(f"several files here define families; give one of {names}", path=str(folder))
+        if projects:
+            return projects[0]
+    raise InputError("no file in this folder defines a family", path=str(folder))
+
+
+def _defines_family(path: Path) -> bool:
+    try:
+        return path.stat().st_size < 2**24 and _program_of(_wolfram_source(read_text(path), path)) is not None
+    except InputError:
+        return False

@@ -3,13 +3,14 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
+from copy import copy
 
 from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family
 from syzibp.engine.integrals import Combination, Integral
 from syzibp.engine.limits import MAX_DOTS, MAX_RANK
 from syzibp.engine.rational import RationalFunction
-from syzibp.parsers.algebra import Value, as_terms
+from syzibp.parsers.algebra import Terms, Value, as_terms, negative, total
 from syzibp.parsers.heads import Heads, Written
 from syzibp.parsers.model import Table
 from syzibp.parsers.text import PathLike
@@ -38,6 +39,17 @@ def parse_expression(text: str, path: PathLike | None = None) -> RationalFunctio
     value = entries[0].value
     assert not isinstance(value, dict)
     return value
+
+
+def parse_values(source: Source, start: int, end: int) -> list[RationalFunction]:
+    """The entries of a list, and of the lists in it, in a stretch of the text."""
+    try:
+        entries = plain_entries(source, None, start, end)
+    except NotPlain:
+        part = copy(source)
+        part.text = " " * start + source.text[start:end]
+        entries = _entries(part, None)
+    return [entry.value for entry in entries if not isinstance(entry.value, dict)]
 
 
 def parse_combinations(
@@ -79,6 +91,15 @@ def parse_rules(source: Source, heads: Heads) -> Table:
     return table
 
 
+def parse_identities(source: Source, heads: Heads) -> list[tuple[int, Combination]]:
+    """A list of combinations that vanish, such as NeatIBP's IBP_all.txt, each with its line."""
+    identities: list[tuple[int, Combination]] = []
+    for offset, left, right in _entries(source, heads):
+        difference = right if left is None else total([_terms(source, offset, left), negative(right)])
+        identities.append((source.line(offset), _terms(source, offset, difference)))
+    return identities
+
+
 def _lines(text: str, head: str, heads: Heads) -> list[Integral | Combination] | None:
     """Integrals of one head, one to a line. None if anything is unusual, which the slower reader then looks into."""
     rows = [tuple(row) for row in json.loads(f"[{text.replace(f'{head}[', '[').replace(']', '],').rstrip()[:-1]}]")]
@@ -100,10 +121,10 @@ def _entries(source: Source, heads: Heads | None) -> list[Entry]:
     except NotPlain as stop:
         from syzibp.parsers.wolfram.values import evaluated_entries
 
-        return evaluated_entries(source, heads, stop.offset)
+        return evaluated_entries(source, heads, stop)
 
 
-def _terms(source: Source, offset: int, value: Value) -> Combination:
+def _terms(source: Source, offset: int, value: Value) -> Terms:
     try:
         return as_terms(value)
     except InputError as error:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family
@@ -72,13 +72,15 @@ class Heads:
             self._name_in_use = name
         return Integral(family.name, family.checked_indices(spelling.indices))
 
-    def refuse_stray(self, spelling: Written) -> None:
+    def symbolic(self, head: str, arguments: str) -> Integral | None:
+        """A stand-in for an integral whose indices are not all numbers. Only symbolic rules have such."""
+        return None
+
+    def refuse_stray(self, spelling: Written) -> NoReturn:
         """Say why something that stands where an integral should is none."""
         if self._only:
             self._only.checked_indices(spelling.indices)
-        raise InputError(
-            f"unknown family {spelling.label or spelling.head}; the families are {self._names}"
-        )
+        raise InputError(f"unknown family {spelling.label or spelling.head}; the families are {self._names}")
 
     def _fits(self, spelling: Written) -> bool:
         if spelling.label is not None and (spelling.head in ("j", "G", "GLI", "INT") or spelling.label.isdigit()):

@@ -1,11 +1,16 @@
-"""A family from full denominators and replacement rules, as FIRE, NeatIBP, AMFlow and FeynCalc define it."""
+"""From what a file says about kinematics to the relations that `define_family` takes."""
 
 from collections.abc import Sequence
+from itertools import combinations_with_replacement
 
 from syzibp.engine.definition import Relation, define_family
 from syzibp.engine.errors import InputError
+from syzibp.engine.exact_algebra import ReducedRows, Row
 from syzibp.engine.family import Family
-from syzibp.engine.rational import RationalFunction
+from syzibp.engine.rational import ONE, ZERO, RationalFunction, polynomial_ring
+from syzibp.parsers.wolfram.characters import product_name
+
+Pair = tuple[str, str]
 
 
 def family_with_rules(
@@ -16,33 +21,104 @@ def family_with_rules(
     rules: Sequence[Relation],
     dimension: str = "d",
 ) -> Family:
-    """Rules give scalar products, or replace a momentum or another symbol wherever it occurs."""
-    replaced: dict[str, RationalFunction] = {}
-    products = []
+    externals, propagators, products = apply_rules(loops, externals, propagators, rules)
+    return define_family(name, loops, externals, propagators, products, dimension)
+
+
+def apply_rules(
+    loops: Sequence[str], externals: Sequence[str], propagators: Sequence[RationalFunction], rules: Sequence[Relation]
+) -> tuple[list[str], list[RationalFunction], list[Relation]]:
+    """Rules give scalar products, or replace a momentum, a symbol or its power wherever it occurs, as //. does.
+
+    Returns the external momenta that remain, the propagators and the rules for scalar products.
+    """
+    momenta = {*loops, *externals}
+    replacements, products = [], []
     for left, right in rules:
-        symbol = lone_symbol(left)
-        if symbol is not None:
-            replaced.setdefault(symbol, right)
-        elif left.free_symbols.isdisjoint((*loops, *externals)):
-            raise InputError(f"the rule {left} -> {right} replaces neither a scalar product nor a symbol")
-        else:
-            products.append((left, right))
-    if dimension in replaced or not replaced.keys().isdisjoint(loops):
-        raise InputError("a replacement rule cannot replace a loop momentum or the dimension")
+        (replacements if lone_symbol(left) or momenta.isdisjoint(left.free_symbols) else products).append((left, right))
+    values, gone = [*propagators, *(side for rule in products for side in rule)], set()
+    while replacements:
+        (left, right), *replacements = replacements
+        if left.free_symbols & right.free_symbols:
+            raise InputError(f"the replacement rules for {left} go in a circle")
+        if left.free_symbols.intersection(loops):
+            raise InputError(f"the rule {left} -> {right} replaces a loop momentum")
+        gone |= left.free_symbols
+        values = [_replaced(value, left, right) for value in values]
+        # The first rule for a symbol wins, and a momentum that it eliminates turns others into scalar products.
+        replacements = [(x, _replaced(y, left, right)) for x, y in replacements if x != left]
+        for x, y in [rule for rule in replacements if lone_symbol(left) and left.free_symbols & rule[0].free_symbols]:
+            replacements.remove((x, y))
+            values += [_replaced(x, left, right), y] if momenta & right.free_symbols else []
+    propagators, sides = values[: len(propagators)], values[len(propagators) :]
+    known = momenta.union(*(value.free_symbols for value in (*propagators, *sides[1::2])))
+    products = [
+        (left, right) for left, right in zip(sides[::2], sides[1::2], strict=True) if left.free_symbols <= known
+    ]
+    return [p for p in externals if p not in gone], list(propagators), products
+
+
+def _replaced(value: RationalFunction, left: RationalFunction, right: RationalFunction) -> RationalFunction:
+    if not left.free_symbols or not left.free_symbols <= value.free_symbols:
+        return value
+    symbol, exponent = min(left.free_symbols), int(left.numerator.total_degree())
+    if left != RationalFunction.symbol(symbol) ** exponent:
+        raise InputError(f"the rule {left} -> {right} replaces neither a scalar product nor a symbol or its power")
+    if exponent > 1:
+        place, ring = value.symbols.index(symbol), polynomial_ring(len(value.symbols))
+        parts = [dict(part.terms()) for part in (value.numerator, value.denominator)]
+        if any(powers[place] % exponent for part in parts for powers in part):
+            raise InputError(f"the rule {left} -> {right} leaves other powers of {symbol} behind")
+        top, below = ({(*e[:place], e[place] // exponent, *e[place + 1 :]): c for e, c in p.items()} for p in parts)
+        value = RationalFunction(value.symbols, ring.from_dict(top), ring.from_dict(below))
     try:
-        for symbol in replaced:
-            value = replaced[symbol]
-            if symbol in value.free_symbols:
-                raise InputError(f"the replacement rules for {symbol} go in a circle")
-            replaced = {other: image.substitute({symbol: value}) for other, image in replaced.items()}
-        propagators = [propagator.substitute(replaced) for propagator in propagators]
-        products = [(left.substitute(replaced), right.substitute(replaced)) for left, right in products]
+        return value.substitute({symbol: right})
     except ZeroDivisionError:
-        raise InputError("the replacement rules divide by zero") from None
-    return define_family(name, loops, [p for p in externals if p not in replaced], propagators, products, dimension)
+        raise InputError(f"the rule {left} -> {right} leads to a division by zero") from None
 
 
 def lone_symbol(value: RationalFunction) -> str | None:
     """The name, if the value is just a symbol."""
     names = list(value.free_symbols)
     return names[0] if len(names) == 1 and value == RationalFunction.symbol(names[0]) else None
+
+
+def product_of(pair: Pair) -> RationalFunction:
+    return RationalFunction.symbol(pair[0]) * RationalFunction.symbol(pair[1])
+
+
+def product_coefficients(value: RationalFunction, pairs: Sequence[Pair]) -> Row:
+    """The coefficient of each scalar product, by its place. The value must be at most quadratic in the momenta."""
+    row: Row = {}
+    for column, (a, b) in enumerate(pairs):
+        if a in value.symbols and b in value.symbols:
+            top = value.numerator.derivative(value.symbols.index(a)).derivative(value.symbols.index(b))
+            if not top.is_zero():
+                row[column] = RationalFunction(value.symbols, top, value.denominator * (2 if a == b else 1))
+    return row
+
+
+def external_products(
+    relations: Sequence[Relation], externals: Sequence[str], others: Sequence[str], head: str
+) -> tuple[list[Relation], list[str]]:
+    """A value for each product of external momenta, from relations that may hold other vectors too.
+
+    A product that they leave free stays as the symbol head[p,q]. Returns the rules and those symbols.
+    """
+    wanted = list(combinations_with_replacement(externals, 2))
+    pairs = [pair for pair in combinations_with_replacement([*others, *externals], 2) if pair not in wanted] + wanted
+    system = ReducedRows(len(pairs))
+    for left, right in relations:
+        row = product_coefficients(left - right, pairs)
+        rest = left - right - sum((c * product_of(pairs[column]) for column, c in row.items()), ZERO)
+        if not row or rest.free_symbols.intersection([*others, *externals]):
+            raise InputError(f"the rule {left} -> {right} is not linear in scalar products")
+        if system.insert({**row, len(pairs): rest}):
+            raise InputError(f"the rule {left} -> {right} contradicts the other scalar products")
+    free = []
+    for column in range(len(pairs) - len(wanted), len(pairs)):
+        name = product_name(head, *pairs[column])
+        if column not in system.rows:
+            system.insert({column: ONE, len(pairs): -RationalFunction.symbol(name)})
+            free.append(name)
+    return [(product_of(pair), -system.rows[pairs.index(pair)].get(len(pairs), ZERO)) for pair in wanted], free

@@ -68,6 +68,11 @@ def short_name(name: str) -> str:
     return name.rpartition("`")[2]
 
 
+def product_name(head: str, a: str, b: str) -> str:
+    """The symbol for a scalar product that was given no value, such as sp[p,q]."""
+    return f"{head}[{min(a, b)},{max(a, b)}]"
+
+
 def in_ascii(text: str) -> str:
     r"""Text that Mathematica reads the same in every encoding.
 

@@ -13,7 +13,7 @@ from syzibp.parsers import algebra
 from syzibp.parsers.algebra import Leaves, Value
 from syzibp.parsers.heads import Heads, Written, written
 from syzibp.parsers.limits import MAX_BRACKETS
-from syzibp.parsers.wolfram.characters import NAME, symbol_name
+from syzibp.parsers.wolfram.characters import NAME, product_name, symbol_name
 from syzibp.parsers.wolfram.source import Source
 from syzibp.parsers.wolfram.tree import number
 
@@ -25,6 +25,7 @@ _TOKEN = re.compile(
     rf"|(?P<head>{NAME})[ \t]*+\[(?P<arguments>[^][]*+)\]|(?P<symbol>{NAME}(?:_++{NAME}|_++[0-9]\w*+)*+)"
     r"|(?P<number>[0-9]++(?:\.[0-9]*+)?+(?![.`]|\*\^))|(?P<end>\Z)|(?P<other>.))"
 )
+_TWO_NAMES = re.compile(rf"\s*({NAME})\s*,\s*({NAME})\s*")
 _WHOLE_POLYNOMIAL = re.compile(_POLYNOMIAL)
 _EVALUATED = frozenset(["I", "Infinity", "ComplexInfinity", "Indeterminate", "Nothing", "Null", "$Failed", "$Aborted"])
 _EVALUATED_NAME = re.compile(r"\b(?:I|Infinity|ComplexInfinity|Indeterminate|Nothing|Null)\b")
@@ -32,10 +33,11 @@ _FULL_FORMS = frozenset(["Plus", "Times", "Power", "Rational", "Complex", "List"
 
 
 class NotPlain(Exception):
-    """The text needs the full grammar, from the entry that starts at `offset` on."""
+    """The text needs the full grammar, from the entry that starts at `offset` inside so many `braces`."""
 
-    def __init__(self, offset: int) -> None:
+    def __init__(self, offset: int, braces: int) -> None:
         self.offset = offset
+        self.braces = braces
 
 
 class Entry(NamedTuple):
@@ -46,12 +48,12 @@ class Entry(NamedTuple):
     value: Value
 
 
-def plain_entries(source: Source, heads: Heads | None = None, start: int = 0, end: int | None = None) -> list[Entry]:
-    """The entries of lists, or of lines. With `heads`, a line break outside brackets ends an entry unless an
-    operator is next to it.
-    """
+def plain_entries(
+    source: Source, heads: Heads | None = None, start: int = 0, end: int | None = None, lines: bool = True
+) -> list[Entry]:
+    """With `heads` and `lines`, a line break outside brackets ends an entry unless an operator is next to it."""
     end = len(source.text) if end is None else end
-    machine = _Machine(heads)
+    machine = _Machine(heads, lines and heads is not None)
     if _WHOLE_POLYNOMIAL.fullmatch(source.text, start, end):
         return [Entry(start, None, machine.polynomial(source.text[start:end]))]
     try:
@@ -63,10 +65,11 @@ def plain_entries(source: Source, heads: Heads | None = None, start: int = 0, en
 class _Machine:
     """An operator stack. The terms of each open bracket are added up only when it closes."""
 
-    def __init__(self, heads: Heads | None) -> None:
+    def __init__(self, heads: Heads | None, lines: bool) -> None:
         self.heads = heads
+        self.lines = lines
         self.leaves = Leaves()
-        self.offset = self.start = 0
+        self.offset = self.start = self.braces = 0
         self.operands: list[Value] = []
         self.operators = ["("]
         self.sums: list[list[Value]] = [[]]
@@ -75,11 +78,11 @@ class _Machine:
     def run(self, text: str, start: int, end: int) -> Iterator[Entry]:
         operators, sums = self.operators, self.sums
         left: Value | None = None
-        braces, after_operand, fresh, previous = 0, False, True, ""
+        after_operand, fresh, previous = False, True, ""
         for token in _TOKEN.finditer(text, start, end):
             kind, sign = token.lastgroup, token["sign"]
             if after_operand and sign is None and kind != "end":
-                if self.heads and not braces and len(sums) == 1 and token[0].lstrip(" \t")[0] == "\n":
+                if self.lines and not self.braces and len(sums) == 1 and token[0].lstrip(" \t")[0] == "\n":
                     yield self._entry(left)
                     left, fresh = None, True
                 else:
@@ -88,8 +91,8 @@ class _Machine:
             if fresh:
                 self.start = token.end() - len(token[0].lstrip())
             if sign is None and kind != "end":
-                if previous == "}" and (braces or "\n" not in token[0]):
-                    raise NotPlain(self.start)
+                if previous == "}" and (self.braces or "\n" not in token[0]):
+                    raise NotPlain(self.start, self.braces)
                 self.offset = token.start("head" if kind == "arguments" else kind or 0)
                 if kind == "open":
                     operators.append("(")
@@ -115,20 +118,24 @@ class _Machine:
                 self.operands.append(algebra.total(sums.pop()))
             elif after_operand and sign in ("->", ":>") and left is None and len(sums) == 1:
                 left, after_operand = self._entry(None).value, False
-            elif sign == "{" and fresh and not (previous == "}" and braces):
-                braces += 1
-            elif (after_operand or fresh) and len(sums) == 1 and sign in (("}", ",") if braces else (None, ",", ";")):
+            elif sign == "{" and fresh and not (previous == "}" and self.braces):
+                self.braces += 1
+            elif (
+                (after_operand or fresh)
+                and len(sums) == 1
+                and sign in (("}", ",") if self.braces else (None, ",", ";"))
+            ):
                 if after_operand:
                     yield self._entry(left)
-                braces -= sign == "}"
+                self.braces -= sign == "}"
                 left, after_operand, fresh = None, False, True
             else:
-                raise NotPlain(self.start)
+                raise NotPlain(self.start, self.braces)
             previous = sign
 
     def polynomial(self, text: str) -> Value:
         if _EVALUATED_NAME.search(text):
-            raise NotPlain(self.start)
+            raise NotPlain(self.start, self.braces)
         return self.leaves.polynomial("".join(text.split()))
 
     def _operand(self, token: re.Match[str]) -> Value:
@@ -140,12 +147,17 @@ class _Machine:
         if kind == "symbol" and token[kind] not in _EVALUATED:
             return self.leaves.symbol(symbol_name(token[kind]))
         spelling = written(token["head"], token["arguments"]) if kind == "arguments" else None
+        if spelling is None and kind == "arguments":
+            if self.heads and (integral := self.heads.symbolic(token["head"], token["arguments"])):
+                return {integral: self.leaves.number(1)}
+            if token["head"] == "sp" and (vectors := _TWO_NAMES.fullmatch(token["arguments"])):
+                return self.leaves.symbol(product_name("sp", *map(symbol_name, vectors.groups())))
         if spelling is None or spelling.head in _FULL_FORMS:
-            raise NotPlain(self.start)
+            raise NotPlain(self.start, self.braces)
         if self.heads and (integral := self.heads.integral(spelling)):
             return {integral: self.leaves.number(1)}
         if spelling.label is not None:
-            raise NotPlain(self.start)
+            raise NotPlain(self.start, self.braces)
         self.stray = self.stray or (spelling, self.offset)
         return self.leaves.symbol(f"{symbol_name(token['head'])}[{','.join(map(str, spelling.indices))}]")
 

@@ -81,7 +81,7 @@ class _Open:
     operands: list[Node]
 
 
-def grouped(chain: Iterable["Node | Operator"]) -> Node:
+def grouped(chain: Iterable[Node | Operator]) -> Node:
     """The tree of a well-formed chain in which every product has its operator."""
     stack: list[_Open] = []
     operand: Node = 0

@@ -22,6 +22,7 @@ _ESCAPES = {'"': '"', "\\": "\\", "n": "\n", "t": "\t", "<": "", ">": ""}
 class Statement(NamedTuple):
     node: Node
     offset: int
+    item_offsets: list[int]  # of its entries, if the statement is a list
 
 
 def parse(source: Source, start: int = 0, end: int | None = None) -> list[Statement]:
@@ -29,8 +30,8 @@ def parse(source: Source, start: int = 0, end: int | None = None) -> list[Statem
     text = source.text[start:end]
     parser = _lark().parse_interactive(text)
     opened: list[Token] = []
-    offsets: list[int] = []
-    complete, fresh, offset = False, True, 0
+    offsets: list[list[int]] = []
+    complete, fresh, separated, offset = False, True, False, 0
     try:
         for token in _lark().lex(text):
             kind, offset = token.type, token.start_pos or 0
@@ -47,7 +48,10 @@ def parse(source: Source, start: int = 0, end: int | None = None) -> list[Statem
                 fresh = True
             elif fresh:
                 fresh = False
-                offsets.append(start + offset)
+                offsets.append([start + offset])
+            elif separated:
+                offsets[-1].append(start + offset)
+            separated = len(opened) == 1 and kind in ("_LBRACE", "COMMA")
             complete = complete if kind == "AFFIX" else kind not in ("INFIX", "SIGN", "QUESTION")
         nodes = parser.feed_eof()
     except UnexpectedCharacters as error:
@@ -58,7 +62,7 @@ def parse(source: Source, start: int = 0, end: int | None = None) -> list[Statem
         raise _syntax_error(source, start, offset, error.token, opened) from None
     except InputError as error:
         raise source.error(error.cause, start + offset) from None
-    return [Statement(node, offset) for node, offset in zip(nodes, offsets, strict=True)]
+    return [Statement(node, found[0], found[1:]) for node, found in zip(nodes, offsets, strict=True)]
 
 
 def _syntax_error(source: Source, start: int, offset: int, token: Token, opened: list[Token]) -> InputError:
@@ -141,7 +145,7 @@ class _Builder(Transformer[Token, Any]):
         return list_of(children[0])
 
 
-def _with_operators(children: list[Any]) -> Iterator["Node | Operator"]:
+def _with_operators(children: list[Any]) -> Iterator[Node | Operator]:
     """Tell prefix from infix and postfix by what came before, and supply the signs that products leave out."""
     after_operand = False
     for child in children:

@@ -1,5 +1,7 @@
 """Wolfram Language expressions: numbers, strings, symbols, and calls `head[arguments]`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias, TypeGuard
@@ -13,9 +15,6 @@ from syzibp.parsers.wolfram.characters import short_name
 
 class Symbol(NamedTuple):
     name: str
-
-
-Node: TypeAlias = "int | Fraction | str | Symbol | Call"
 
 
 class Call:
@@ -49,6 +48,7 @@ class Call:
         return f"Call({self.head!r}, {self.arguments!r})"
 
 
+Node: TypeAlias = int | Fraction | str | Symbol | Call
 NULL, TRUE, FALSE = Symbol("Null"), Symbol("True"), Symbol("False")
 
 
@@ -60,7 +60,7 @@ def list_of(items: Iterable[Node]) -> Call:
     return Call(Symbol("List"), items)
 
 
-def is_call(node: "Node | None", *names: str) -> TypeGuard[Call]:
+def is_call(node: Node | None, *names: str) -> TypeGuard[Call]:
     return isinstance(node, Call) and node.name in names
 
 

@@ -1,0 +1,146 @@
+"""FIRE's preparation scripts, which assign Internal, External, Propagators and Replacements."""
+
+import re
+from dataclasses import replace
+
+from syzibp.engine.errors import InputError
+from syzibp.engine.family import Family, Permutation
+from syzibp.parsers.fire import declarations
+from syzibp.parsers.model import Project
+from syzibp.parsers.wolfram import settings
+from syzibp.parsers.wolfram.characters import short_name
+from syzibp.parsers.wolfram.family_text import FamilyText, braced, column
+from syzibp.parsers.wolfram.printer import quoted
+from syzibp.parsers.wolfram.script import Script
+from syzibp.parsers.wolfram.source import Source
+from syzibp.parsers.wolfram.tree import Call, Node, Symbol, flattened, is_rule, list_of, parts
+
+_SYMMETRIES = ("SYMMETRIES", "ODDSYMMETRIES", "CONDITIONALSYMMETRIES")
+_SIGNS = (-1, 0, 1)
+
+
+def read_script(source: Source, name: str) -> Project:
+    """The family takes `name`. A script that saves several names them as it names their files."""
+    return _Reader(source, name).read()
+
+
+class _Reader:
+    def __init__(self, source: Source, name: str) -> None:
+        self.name = name
+        self.options: dict[str, Node] = {}
+        self.prepared: Family | None = None
+        self.saved: dict[str, Family] = {}
+        saving = dict.fromkeys(("SaveStart", "SaveSBases", "CreateNewBasis"), self.save)
+        self.script = Script(source, {"Prepare": self.prepare, "SetOptions": self.set_options, **saving})
+
+    def read(self) -> Project:
+        self.script.run()
+        families = list(self.saved.values()) or [self.prepared or self.family()]
+        if len(families) == 1:
+            return Project([replace(families[0], name=self.name)], notes=self.script.notes)
+        return Project([replace(family, name=name) for name, family in self.saved.items()], notes=self.script.notes)
+
+    def set_options(self, script: Script, node: Call) -> None:
+        for rule in flattened(list_of(node.arguments)):
+            if is_rule(rule) and isinstance(key := rule.arguments[0], str | Symbol):
+                self.options[key if isinstance(key, str) else short_name(key.name)] = rule.arguments[1]
+
+    def prepare(self, script: Script, node: Call) -> None:
+        self.set_options(script, node)
+        self.prepared = self.family()
+
+    def save(self, script: Script, node: Call) -> None:
+        family, self.prepared = self.prepared or self.family(), None
+        target = script.attempt(node.arguments[0]) if node.arguments else self.name
+        texts = [part for part in parts(target) if isinstance(part, str)] or [settings.name_of(target, "the name")]
+        name = re.split(r"[/\\]", texts[-1])[-1] or self.name
+        if node.name == "CreateNewBasis" and self.saved and family == list(self.saved.values())[-1]:
+            return
+        if self.saved.get(name, family).generators != family.generators:
+            raise InputError(f"another family was already saved as {name}")
+        if not self.saved or family.generators != list(self.saved.values())[-1].generators or name in self.saved:
+            self.saved[name] = family
+        else:  # saved again under another name, as a script for LiteRed and FIRE does
+            self.saved[list(self.saved)[-1]] = family
+
+    def key(self, name: str) -> Node:
+        qualified = Symbol(f"FIRE`{name}")
+        return qualified if qualified in self.script.settings else Symbol(name)
+
+    def family(self) -> Family:
+        script = self.script
+        if self.key("Internal") not in script.settings and self.key("Propagators") not in script.settings:
+            missing = "".join(f"; {note}" for note in script.notes)
+            cause = "no family is defined here: expected a file of FIRE (Internal, External, Propagators, Replacements)"
+            raise InputError(
+                f"{cause}, Kira, LiteRed, FeynCalc, NeatIBP or AMFlow{missing}", path=script.place.source.path
+            )
+        if line := script.lookup(self.key("RegLine")):
+            raise line[1].error("RegLine, an index that is not an integer, is not supported")
+        family = settings.family_from_lists(
+            self.name,
+            settings.required(script, self.key("Internal")),
+            settings.optional(script, self.key("External")),
+            settings.required(script, self.key("Propagators")),
+            [settings.optional(script, self.key("Replacements"))],
+            settings.name_of(script.evaluate(self.options.get("DVar", "d")), "DVar"),
+        )
+        given = family.size - family.added_numerators
+        node, place = settings.optional(script, self.key("RESTRICTIONS"))
+        with place.blamed():
+            rows = [
+                settings.integers(x, "a restriction", _SIGNS, given) for x in settings.entries(node, "RESTRICTIONS")
+            ]
+            family = declarations.with_restrictions(family, [declarations.restriction_of(row) for row in rows])
+        permutations = []
+        for kind in _SYMMETRIES:
+            node, place = settings.optional(script, self.key(kind))
+            with place.blamed():
+                permutations += [_permutation(kind, x, given, family.size) for x in settings.entries(node, kind)]
+        if isinstance(positive := script.evaluate(self.options.get("PositiveIndices", "")), int):
+            family = declarations.with_positive_range(family, 1, positive)
+        return declarations.with_permutations(family, permutations)
+
+
+def _permutation(kind: str, node: Node, given: int, size: int) -> Permutation:
+    signs, conditions = [1] * given, [0] * given
+    if kind != "SYMMETRIES":
+        if len(settings.entries(node, f"an entry of {kind}")) != 2:
+            raise InputError(f"an entry of {kind} must be a permutation and a list of signs")
+        node, second = settings.entries(node, kind)
+        if kind == "ODDSYMMETRIES":
+            signs = settings.integers(second, "a list of signs", (-1, 1), given)
+        else:
+            conditions = settings.integers(second, "a condition", _SIGNS, given)
+    images = settings.integers(node, "a symmetry", range(1, given + 1), given)
+    return declarations.permutation_of(images, signs, conditions, size)
+
+
+def write_family(project: Project) -> str:
+    """A preparation script, to be run after FIRE is loaded."""
+    return "\n".join(_block(FamilyText(family, project, "d"), len(project.families) > 1) for family in project.families)
+
+
+def _block(text: FamilyText, several: bool) -> str:
+    family, size = text.family, text.family.size
+    restrictions = [(0, 1 << line) for line in range(size) if text.cut_mask[line]] + list(family.restrictions)
+    symmetries: dict[str, list[str]] = {kind: [] for kind in _SYMMETRIES}
+    for images, signs, present, absent in family.permutations:
+        listed = braced(image + 1 for image in images)
+        if not present | absent:
+            odd = -1 in signs
+            symmetries[_SYMMETRIES[odd]].append(braced([listed, braced(signs)]) if odd else listed)
+        elif -1 not in signs:
+            symmetries[_SYMMETRIES[2]].append(braced([listed, braced(declarations.signs_of(present, absent, size))]))
+    lists = {
+        "Internal": braced(text.loops),
+        "External": braced(text.externals),
+        "Propagators": column(text.propagators()),
+        "Replacements": text.rules(),
+        "RESTRICTIONS": braced(braced(declarations.signs_of(*pair, size)) for pair in restrictions),
+        **{kind: braced(entries) for kind, entries in symmetries.items()},
+    }
+    optional = ("RESTRICTIONS", *_SYMMETRIES)
+    lines = [f"Clear[startinglist, {', '.join(optional)}];"] * several
+    lines += [f"{name} = {value};" for name, value in lists.items() if value != "{}" or name not in optional]
+    return "\n".join([*lines, "PrepareIBP[];", "Prepare[];", f"SaveStart[{quoted(text.name)}];", ""])

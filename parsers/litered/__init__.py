@@ -1,0 +1,1 @@
+"""The files of LiteRed 1 and 2."""

@@ -1,0 +1,256 @@
+"""LiteRed's bases, from the scripts that define them and from the main files of saved directories."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations_with_replacement
+
+from syzibp.engine.definition import define_family
+from syzibp.engine.errors import InputError
+from syzibp.engine.exact_algebra import ReducedRows
+from syzibp.engine.family import Family
+from syzibp.engine.rational import ONE, RationalFunction
+from syzibp.parsers.kinematics import external_products, product_coefficients, product_of
+from syzibp.parsers.litered.directory import definitions
+from syzibp.parsers.model import Project
+from syzibp.parsers.wolfram import settings
+from syzibp.parsers.wolfram.characters import product_name, short_name, wolfram_name
+from syzibp.parsers.wolfram.family_text import FamilyText, braced, column
+from syzibp.parsers.wolfram.printer import excerpt
+from syzibp.parsers.wolfram.script import Place, Script
+from syzibp.parsers.wolfram.source import Source
+from syzibp.parsers.wolfram.syntax import parse
+from syzibp.parsers.wolfram.tree import Call, Node, Symbol, call, flattened, is_call, is_rule, list_of, parts
+from syzibp.parsers.wolfram.values import symbol_text
+
+_OPTIONS = ("CutDs", "EMs", "Append", "SectorsPattern", "AnalyzeSectors", "PowerShifts")
+_UNSET = (Symbol("None"), Symbol("Automatic"), Symbol("True"), Symbol("False"))
+
+
+@dataclass
+class _Basis:
+    place: Place
+    denominators: Node
+    loops: Node
+    options: dict[str, Node]
+    products: dict[Node, Node]  # the assignments to sp when the basis was made
+    dimension: str
+
+
+def read_script(source: Source) -> Project:
+    reader = _Reader(source)
+    reader.script.run()
+    return reader.project()
+
+
+def read_saved(source: Source) -> Project:
+    """A main file."""
+    reader = _Reader(source)
+    script, saved = reader.script, {}
+    for name, key, start, end in definitions(source, "Ds", "LMs", "Definitions", *_OPTIONS):
+        statement = parse(source, start, end)[0].node
+        if is_call(statement, "TagSet", "TagSetDelayed") and statement.arguments[1] == call(key, Symbol(name)):
+            saved[name, key] = statement.arguments[2], start
+    for name in [name for name, key in saved if key == "Ds"]:
+        own = {key: value for (basis, key), (value, _) in saved.items() if basis == name}
+        script.place = Place(source, saved[name, "Ds"][1])
+        with script.place.blamed():
+            if "LMs" not in own:
+                raise InputError(f"the file is cut short: LMs[{name}] is missing")
+            for held in flattened(own.get("Definitions", list_of(()))):
+                if is_call(held, "Hold") and held.arguments:
+                    script.evaluate(held.arguments[-1])
+            options = [call("Rule", Symbol(key), own[key]) for key in _OPTIONS if key in own]
+            script.evaluate(call("NewBasis", Symbol(name), own["Ds"], own["LMs"], *options))
+    return reader.project()
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.dimension = "d"
+        self.vectors: dict[str, None] = {}
+        self.bases: dict[str, _Basis] = {}
+        commands = {
+            "SetDim": self.set_dimension,
+            "Declare": self.declare,
+            "SetConstraints": self.set_constraints,
+            "AnalyzeSectors": self.analyse_sectors,
+            "Ds": self.denominators,
+            **dict.fromkeys(("NewBasis", "NewDsBasis", "NewDsSet"), self.new_basis),
+        }
+        self.script = Script(source, commands)
+
+    def set_dimension(self, script: Script, node: Call) -> None:
+        values = script.arguments(node)
+        name = symbol_text(values[0]) if values else None
+        if name is None:
+            script.notes.append(f"{excerpt(node)} is passed over: the dimension is called d")
+        self.dimension = name or "d"
+
+    def declare(self, script: Script, node: Call) -> None:
+        for items, kind in zip(node.arguments[::2], node.arguments[1::2], strict=False):
+            if Call(kind, ()).name == "Vector":
+                names = (symbol_text(item) for item in flattened(script.evaluate(items)))
+                self.vectors |= dict.fromkeys(name for name in names if name)
+
+    def set_constraints(self, script: Script, node: Call) -> None:
+        for equation in flattened(list_of(script.arguments(node)[1:])):
+            if is_call(equation, "Equal", "Rule") and len(equation.arguments) == 2:
+                left, right = equation.arguments
+                script.assign(call("sp", left, 1), right)
+
+    def new_basis(self, script: Script, node: Call) -> Node:
+        if len(node.arguments) < 3:
+            raise InputError(f"{node.name} needs a name, the denominators and the loop momenta")
+        name, denominators, loops = (script.evaluate(argument) for argument in node.arguments[:3])
+        options = self.options(node.arguments[3:])
+        basis = _Basis(script.place, denominators, loops, options, self.products(), self.dimension)
+        self.bases[settings.name_of(name, "the name of a basis")] = basis
+        return name
+
+    def analyse_sectors(self, script: Script, node: Call) -> None:
+        basis = self.bases.get(symbol_text(script.attempt(node.arguments[0])) or "") if node.arguments else None
+        if basis is not None:
+            patterns = [x for x in node.arguments[1:2] if not is_rule(x)]
+            basis.options |= {"AnalyzeSectors": script.evaluate(x) for x in patterns}
+            basis.options |= self.options(node.arguments[1 + len(patterns) :])
+
+    def denominators(self, script: Script, node: Call) -> Node:
+        basis = self.bases.get(symbol_text(script.attempt(node.arguments[0])) or "") if node.arguments else None
+        return call("Hold", node) if basis is None or "Append" in basis.options else basis.denominators
+
+    def options(self, arguments: Sequence[Node]) -> dict[str, Node]:
+        """Only those that matter are evaluated: a Directory may well depend on what only Mathematica knows."""
+        options = {}
+        for argument in flattened(list_of(arguments)):
+            for rule in [argument] if is_rule(argument) else flattened(self.script.evaluate(argument)):
+                if not is_rule(rule):
+                    raise InputError(f"the option {excerpt(rule)} is not understood")
+                if (key := short_name(excerpt(rule.arguments[0]).strip('"'))) in _OPTIONS:
+                    options[key] = self.script.evaluate(rule.arguments[1])
+        return options
+
+    def products(self) -> dict[Node, Node]:
+        script = self.script
+        script.evaluate(Symbol("sp"))  # fails if a statement that assigns to sp was not understood
+        if script.definitions.get("sp"):
+            raise InputError(f"the definition of {excerpt(next(iter(script.definitions['sp'])))} is not understood")
+        return {key: script.evaluate(key) for key in list(script.settings) if is_call(key, "sp")}
+
+    def project(self) -> Project:
+        if not self.bases:
+            raise InputError("no basis is defined here", path=self.script.place.source.path)
+        families = []
+        for name, basis in self.bases.items():
+            with basis.place.blamed():
+                families.append(self.family(name, basis))
+        return Project(families, notes=self.script.notes)
+
+    def family(self, name: str, basis: _Basis) -> Family:
+        loops = settings.names(basis.loops, "the list of loop momenta")
+        listed = basis.options.get("EMs", _UNSET[1])
+        extra = [] if listed in _UNSET else settings.names(listed, "EMs")
+        vectors = list(self.vectors | dict.fromkeys([*loops, *extra]))
+        formulas = settings.Formulas(vectors)
+        denominators = []
+        for item in settings.entries(self.script.evaluate(basis.denominators), "the list of denominators"):
+            self.check_declared(item, vectors)
+            value = formulas.value(item)
+            is_momentum = not any(is_call(part, "sp") for part in parts(item)) and _is_linear(value, vectors)
+            denominators.append(value**2 if is_momentum else value)
+        occurring = {symbol for value in denominators for symbol in value.free_symbols}
+        externals = [p for p in dict.fromkeys([*extra, *sorted(occurring & {*vectors})]) if p not in loops]
+        # A later assignment replaces an earlier one to the same product.
+        relations: dict[RationalFunction, RationalFunction] = {}
+        for key, assigned in (*self.products().items(), *basis.products.items()):
+            left = formulas.value(key)
+            if left.free_symbols.intersection(externals):
+                relations[left] = formulas.value(self.script.evaluate(assigned))
+        others = [p for p in vectors if p not in externals and any(p in x.free_symbols for x in relations)]
+        products, free = external_products(list(relations.items()), externals, others, "sp")
+        if free:
+            self.script.notes.append(f"{name} gives no value to {', '.join(free)}, which stays as a symbol")
+        added = _numerators(denominators, loops, externals)
+        family = define_family(name, loops, externals, [*denominators, *added], products, basis.dimension)
+        return _with_options(replace(family, added_numerators=len(added)), basis.options)
+
+    def check_declared(self, denominator: Node, vectors: Sequence[str]) -> None:
+        for part in parts(denominator):
+            for argument in part.arguments if is_call(part, "sp") else ():
+                if not _is_linear(settings.Formulas(vectors).value(argument), vectors):
+                    raise InputError(f"{excerpt(argument)} in {excerpt(part)} is no vector: is a Declare missing?")
+
+
+def _is_linear(value: RationalFunction, vectors: Sequence[str]) -> bool:
+    places = [i for i, name in enumerate(value.symbols) if name in vectors]
+    return all(sum(powers[i] for i in places) == 1 for powers in value.numerator.monoms())
+
+
+def _numerators(
+    given: Sequence[RationalFunction], loops: Sequence[str], externals: Sequence[str]
+) -> list[RationalFunction]:
+    """Like LiteRed, complete a basis with bare scalar products, in alphabetical order."""
+    momenta = sorted([*loops, *externals], key=lambda name: (name.lower(), name.swapcase()))
+    pairs = [pair for pair in combinations_with_replacement(momenta, 2) if not set(pair).isdisjoint(loops)]
+    system = ReducedRows(len(pairs))
+    for denominator in given:
+        system.insert(product_coefficients(denominator, pairs))
+    return [product_of(pair) for place, pair in enumerate(pairs) if system.insert({place: ONE}) is None]
+
+
+def _with_options(family: Family, options: Mapping[str, Node]) -> Family:
+    shifts = options.get("PowerShifts", _UNSET[0])
+    if shifts not in _UNSET and any(shift != 0 for shift in flattened(shifts)):
+        raise InputError("PowerShifts, indices that are not integers, are not supported")
+    patterns = [
+        options[key] for key in ("AnalyzeSectors", "SectorsPattern") if options.get(key, _UNSET[0]) not in _UNSET
+    ]
+    choices = [_sector_pattern(choice, family.size) for pattern in patterns[:1] for choice in _alternatives(pattern)]
+    cut = options.get("CutDs", _UNSET[1])
+    if cut in _UNSET:  # a line that every sector must have is cut
+        mask = [int(cut != _UNSET[0] and bool(choices) and all(x[i] == 1 for x in choices)) for i in range(family.size)]
+    else:
+        mask = settings.integers(cut, "CutDs", range(family.size + 1))
+    lines = [i + 1 for i, flag in enumerate(mask) if flag] if max(mask, default=0) <= 1 else mask
+    tops = tuple(sum(1 << i for i, entry in enumerate(choice) if entry != 0) for choice in choices)
+    return replace(family.with_cut(lines), top_sectors=() if tops == (2**family.size - 1,) else tops)
+
+
+def _alternatives(pattern: Node) -> Sequence[Node]:
+    return pattern.arguments if is_call(pattern, "Alternatives") else [pattern]
+
+
+def _sector_pattern(pattern: Node, size: int) -> list[Node]:
+    """An entry for each line: 0, 1, or anything else for both."""
+    items = list(settings.entries(pattern, "the pattern of sectors"))
+    runs = [i for i, item in enumerate(items) if is_call(item, "BlankSequence", "BlankNullSequence")]
+    if runs and runs[-1] - runs[0] == len(runs) - 1:
+        items[runs[0] : runs[-1] + 1] = [items[runs[0]]] * (size - len(items) + len(runs))
+    if len(items) != size:
+        raise InputError(f"the pattern of sectors {excerpt(pattern)} does not fit {size} denominators")
+    return items
+
+
+def write_family(project: Project) -> str:
+    """A script for LiteRed 2, to be run after it is loaded."""
+    return "\n".join(_block(FamilyText(f, project, wolfram_name(f.dimension))) for f in project.families)
+
+
+def _block(text: FamilyText) -> str:
+    def product(a: str, b: str) -> str:
+        return product_name("sp", a, b)
+
+    family = text.family
+    numbers = [wolfram_name(name) for name in text.symbols if not name.startswith("sp[")]
+    options = [f"EMs -> {braced(text.externals)}"] + [f"CutDs -> {braced(text.cut_mask)}"] * bool(family.cut)
+    if family.top_sectors:
+        patterns = (braced("_" if top >> i & 1 else 0 for i in range(family.size)) for top in family.top_sectors)
+        options.append(f"SectorsPattern -> {' | '.join(patterns)}")
+    arguments = [text.name, column(text.propagators(product)), braced(text.loops), *options]
+    lines = [
+        f"SetDim[{wolfram_name(family.dimension)}];",
+        f"Declare[{braced([*text.loops, *text.externals])}, Vector];",
+        *[f"Declare[{braced(numbers)}, Number];"] * bool(numbers),
+        *(f"{left} = {right};" for left, right in text.products(product) if right != left),
+        f"NewDsBasis[{', '.join(arguments)}];",
+    ]
+    return "\n".join([*lines, ""])

@@ -1,0 +1,196 @@
+"""From evaluated trees to rational functions and combinations of integrals."""
+
+import re
+from collections.abc import Callable, Iterator
+from copy import copy
+from fractions import Fraction
+
+from syzibp.engine.errors import InputError
+from syzibp.engine.rational import RationalFunction
+from syzibp.parsers import algebra
+from syzibp.parsers.algebra import Leaves, Value
+from syzibp.parsers.heads import Heads, written
+from syzibp.parsers.wolfram.characters import product_name
+from syzibp.parsers.wolfram.constructs import assigned_in
+from syzibp.parsers.wolfram.infix import Entry, NotPlain
+from syzibp.parsers.wolfram.printer import excerpt, input_form
+from syzibp.parsers.wolfram.script import Place, Script
+from syzibp.parsers.wolfram.source import Source
+from syzibp.parsers.wolfram.syntax import Statement, parse
+from syzibp.parsers.wolfram.tree import NULL, Call, Node, Symbol, call, flattened, is_call, is_rule, parts
+
+_NO_VALUES = frozenset(
+    ["Infinity", "ComplexInfinity", "Indeterminate", "Null", "Nothing", "$Failed", "$Aborted", "True", "False"]
+)
+_NO_SYMBOLS = frozenset(
+    [
+        "List",
+        "Rule",
+        "RuleDelayed",
+        "Plus",
+        "Times",
+        "Power",
+        "Dot",
+        "Slot",
+        "Out",
+        "Blank",
+        "Pattern",
+        "Function",
+        "Part",
+        "If",
+        "Table",
+        "Map",
+        "Apply",
+        "Join",
+        "Length",
+        "First",
+        "Last",
+        "Get",
+        "Import",
+        "Hold",
+        "Equal",
+        "Set",
+        "Span",
+        "Association",
+        "Factorial",
+        "Sequence",
+    ]
+)
+_LONG_TEXT = 100_000
+
+
+def symbol_text(node: Node) -> str | None:
+    """The name of a symbol, or of an indexed one such as m[1] or Subscript[m, t]."""
+    if isinstance(node, Symbol):
+        return None if node.name in _NO_VALUES else node.name
+    if not isinstance(node, Call) or not node.name or node.name in _NO_SYMBOLS or not node.arguments:
+        return None
+    if not all(isinstance(argument, int) or symbol_text(argument) for argument in node.arguments):
+        return None
+    if node.name == "sp" and len(node.arguments) <= 2:
+        return product_name("sp", input_form(node.arguments[0]), input_form(node.arguments[-1]))
+    return input_form(node)
+
+
+class Converter:
+    """`special` sees each call first, and may give its value."""
+
+    def __init__(self, heads: Heads | None = None, special: Callable[[Call], Value | None] | None = None) -> None:
+        self._heads = heads
+        self._special = special
+        self._leaves = Leaves()
+
+    def scalar(self, node: Node) -> RationalFunction:
+        value = self.value(node)
+        if isinstance(value, dict):
+            raise InputError(f"{excerpt(node)} must not hold an integral")
+        return value
+
+    def value(self, node: Node) -> Value:
+        if isinstance(node, int | Fraction):
+            return self._leaves.number(node)
+        if isinstance(node, Call) and (value := self._of_call(node)) is not None:
+            return value
+        name = symbol_text(node)
+        if name is None:
+            raise InputError(f"{excerpt(node)} is not understood: a rational function is needed here")
+        return self._leaves.symbol(name)
+
+    def _of_call(self, node: Call) -> Value | None:
+        if self._special and (value := self._special(node)) is not None:
+            return value
+        match node.name, node.arguments:
+            case "Plus", (_, *_):
+                return algebra.total([self.value(term) for term in node.arguments])
+            case "Times", (first, *factors):
+                product = self.value(first)
+                for factor in factors:
+                    product = algebra.product(product, self.value(factor))
+                return product
+            case "Power", (base, exponent):
+                if not isinstance(exponent, int):
+                    raise InputError(f"{excerpt(node)} is not understood: an exponent must be an integer")
+                return algebra.power(self.value(base), self.value(exponent))
+        if self._heads and node.name and node.name not in _NO_SYMBOLS:
+            arguments = ",".join([input_form(argument) for argument in node.arguments])
+            spelling = written(node.name, arguments)
+            integral = self._heads.integral(spelling) if spelling else self._heads.symbolic(node.name, arguments)
+            if integral:
+                return {integral: self._leaves.number(1)}
+        return None
+
+
+def evaluated_entries(source: Source, heads: Heads | None, stop: NotPlain) -> list[Entry]:
+    """What `plain_entries` gives, for any text: lists built by functions, or a script that assigns one."""
+    joined = copy(source)
+    joined.text = re.sub(r"\n(?=\s*+[-+*/])" if heads else "\n", " ", source.text)
+    if stop.offset > _LONG_TEXT:
+        # Most likely the file is damaged at this entry, which shows long before the grammar would get there.
+        rest = copy(joined)
+        rest.text = ("{" * stop.braces).ljust(stop.offset) + joined.text[stop.offset :]
+        parse(rest)
+    statements = parse(joined)
+    script, converter = Script(source), Converter(heads)
+    script.allow_for(source)
+    if heads and any(is_call(statement.node, "Set", "SetDelayed") for statement in statements):
+        return _of_script(script, statements, converter, heads)
+    return [entry for statement in statements for entry in _of_statement(script, statement, converter, heads)]
+
+
+def _of_statement(script: Script, statement: Statement, converter: Converter, heads: Heads | None) -> Iterator[Entry]:
+    node, offsets = statement.node, statement.item_offsets
+    listed = is_call(node, "List") and len(node.arguments) == len(offsets)
+    for item, offset in zip(node.arguments, offsets, strict=True) if listed else [(node, statement.offset)]:
+        script.place = Place(script.place.source, offset)
+        with script.place.blamed():
+            yield from _entries(script.evaluate(call("List", item)), offset, converter, heads)
+
+
+def _entries(node: Node, offset: int, converter: Converter, heads: Heads | None) -> Iterator[Entry]:
+    for item in flattened(node):
+        if item == NULL:
+            continue
+        left, right = item.arguments if is_rule(item) else (None, item)
+        if left is not None and is_call(right, "List") and all(is_call(pair, "List") for pair in right.arguments):
+            # FIRE's rules list pairs {coefficient, integral}.
+            right = call("Plus", 0, *[call("Times", 1, *flattened(pair)) for pair in right.arguments])
+        yield Entry(offset, None if left is None else converter.value(left), converter.value(right))
+
+
+def _of_script(script: Script, statements: list[Statement], converter: Converter, heads: Heads) -> list[Entry]:
+    """The last statement whose value is made of integrals. Earlier ones may only be its ingredients."""
+    found: dict[Node, tuple[Node, Place]] = {}
+    for node, offset, _ in statements:
+        script.place = Place(script.place.source, offset)
+        value = script.last = script.attempt(node, whole=True)
+        name = next(assigned_in(node), offset)
+        setting = script.settings.get(name)
+        if setting and isinstance(setting.value, InputError) and _has_integral(node, heads):
+            raise setting.value
+        items = flattened(value)
+        if items and all(_is_linear(item, heads) for item in items) and _has_integral(value, heads):
+            used = set(parts(node))
+            found = {key: earlier for key, earlier in found.items() if key not in used} | {name: (value, script.place)}
+    if not found:
+        raise script.place.source.error("this script gives no list of integrals", 0)
+    (value, place), *others = found.values()
+    if others:
+        line = place.source.line(place.offset)
+        raise others[0][1].error(f"there are integrals here and in line {line}: it is not clear which are meant")
+    with place.blamed():
+        return list(_entries(value, place.offset, converter, heads))
+
+
+def _is_linear(node: Node, heads: Heads) -> bool:
+    return node == 0 or is_call(node, "Plus", "Times", "Rule") or _is_integral(node, heads)
+
+
+def _has_integral(node: Node, heads: Heads) -> bool:
+    return any(_is_integral(part, heads) for part in parts(node))
+
+
+def _is_integral(node: Node, heads: Heads) -> bool:
+    if not isinstance(node, Call) or not node.name or node.name in _NO_SYMBOLS or node.depth > 2:
+        return False
+    spelling = written(node.name, ",".join([input_form(argument) for argument in node.arguments]))
+    return spelling is not None and heads.integral(spelling) is not None

@@ -1,0 +1,94 @@
+"""Exact coefficients and their series in eps: record the reduction, reconstruct it, and confirm the result."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from syzibp import cluster
+from syzibp.cache import job_digest
+from syzibp.checkpoint import Checkpoint
+from syzibp.engine import reduction
+from syzibp.engine.errors import InputError
+from syzibp.engine.job import Job, Progress, Solution, no_progress
+from syzibp.engine.program import Recording
+from syzibp.engine.rational import RationalFunction
+from syzibp.engine.reconstruction.confirmation import Reducer
+from syzibp.engine.reconstruction.laurent import MAX_ORDER
+from syzibp.engine.reconstruction.sampling import LocalRunner, Workspace
+from syzibp.engine.reconstruction.solutions import exact_solution, series_solution
+
+MAX_DIMENSION = 1000
+
+
+def solve_analytically(
+    job: Job,
+    values: Mapping[str, Fraction],
+    progress: Progress = no_progress,
+    *,
+    scheduler: Any = None,
+    cache: Path | None = None,
+) -> Solution[RationalFunction]:
+    """The coefficients as rational functions of the symbols that `values` leaves free.
+
+    `scheduler` is a Dask client or its scheduler's address. Long runs keep a checkpoint in the folder `cache`.
+    """
+    with _run(job, values, "exact", progress, scheduler, cache) as (recording, reducer, workspace):
+        return exact_solution(recording, reducer, workspace, job.families[0].dimension)
+
+
+def expand_in_eps(
+    job: Job,
+    values: Mapping[str, Fraction],
+    order: int,
+    progress: Progress = no_progress,
+    *,
+    dimension: int = 4,
+    scheduler: Any = None,
+    cache: Path | None = None,
+) -> Solution[dict[int, RationalFunction]]:
+    """The non-zero coefficients of the powers of eps, through eps^order, where d = dimension - 2 eps."""
+    name, *others = dict.fromkeys(family.dimension for family in job.families)
+    if others:
+        raise InputError(f"a series needs one dimension, but the families have {name} and {others[0]}")
+    if name in values:
+        raise InputError(f"a series in eps needs the dimension {name} to be free, but it has a value")
+    if dimension % 2 or abs(dimension) > MAX_DIMENSION:
+        raise InputError(f"a series is taken around an even dimension of at most {MAX_DIMENSION}, not {dimension}")
+    if abs(order) > MAX_ORDER:
+        raise InputError(f"the order of a series must lie between {-MAX_ORDER} and {MAX_ORDER}, not {order}")
+    with _run(job, values, f"series {dimension} {order}", progress, scheduler, cache) as (
+        recording,
+        reducer,
+        workspace,
+    ):
+        return series_solution(recording, reducer, workspace, name, dimension, order)
+
+
+@contextlib.contextmanager
+def _run(
+    job: Job, values: Mapping[str, Fraction], kind: str, progress: Progress, scheduler: Any, cache: Path | None
+) -> Iterator[tuple[Recording, Reducer, Workspace]]:
+    with contextlib.ExitStack() as stack:
+        workspace = Workspace(threads=job.threads, memory_limit=job.memory_limit, progress=progress)
+        workspace.backend = partial(LocalRunner, threads=job.threads, memory_limit=job.memory_limit)
+        executor: Executor | None = None
+        if scheduler is not None:
+            workers = stack.enter_context(cluster.connected(scheduler, progress))
+            workspace.backend, executor = workers.runner, workers.executor()
+        recording = reduction.record(job, values, progress)
+        if cache is not None:
+            name = job_digest(job, values, kind)[:32]
+            workspace.journal = stack.enter_context(Checkpoint(cache / "checkpoints" / name))
+
+        def reducer(point: Mapping[str, Fraction], prime: int) -> Solution[int]:
+            return reduction.reduce_at_point(job, {**values, **point}, prime, _for_check(progress), executor=executor)
+
+        yield recording, reducer, workspace
+
+
+def _for_check(progress: Progress) -> Callable[[str, int, int], None]:
+    return lambda stage, done, total: progress(f"independent check, {stage}", done, total)

@@ -1,0 +1,135 @@
+"""Spread points and cuts over the workers of a Dask cluster."""
+
+import contextlib
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Any
+
+from syzibp import __version__
+from syzibp.engine.errors import InputError, ReductionError
+from syzibp.engine.job import Progress, no_progress
+from syzibp.engine.program import Program
+
+if TYPE_CHECKING:
+    from syzibp.engine.evaluator import PreparedProgram
+    from syzibp.engine.reconstruction.sampling import Block, Residues
+
+CONNECT_SECONDS = 10
+POLL_SECONDS = 0.25
+TASK_SECONDS = 1.0  # long enough to hide the scheduler's overhead, short enough to lose little with a worker
+MIN_POINTS = 8  # one vector
+MAX_VALUES = 1 << 22
+PROGRAMS_PER_WORKER = 2
+
+
+@contextlib.contextmanager
+def connected(scheduler: Any, progress: Progress = no_progress) -> Iterator["Cluster"]:
+    """`scheduler` is an address, or a client, which is left open."""
+    try:
+        import distributed
+        from distributed.comm.core import CommClosedError
+    except ImportError:
+        raise InputError("a scheduler needs Dask: install it with `pip install 'syzibp[dask]'`") from None
+    with contextlib.ExitStack() as stack:
+        if isinstance(scheduler, str):
+            try:
+                if not scheduler.strip():  # Dask would start a cluster of its own
+                    raise ValueError("the address is empty")
+                client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+            except (OSError, ValueError) as error:
+                raise InputError(f"cannot reach the Dask scheduler at {scheduler!r}: {error}") from None
+            scheduler = stack.enter_context(client)
+        elif not isinstance(scheduler, distributed.Client):
+            raise InputError(f"the scheduler must be an address or a distributed.Client, not {scheduler!r}")
+        try:
+            yield Cluster(scheduler, progress)
+        except distributed.KilledWorker:
+            raise ReductionError("workers kept dying on the same task; they may be short of memory") from None
+        except (distributed.client.FutureCancelledError, CommClosedError) as error:
+            raise ReductionError(f"the connection to the Dask scheduler was lost: {error}") from None
+
+
+class Cluster:
+    def __init__(self, client: Any, progress: Progress) -> None:
+        self.client, self._progress = client, progress
+        self._check_workers()
+
+    def executor(self) -> Executor:
+        """Runs a task for each cut."""
+        executor: Executor = self.client.get_executor(pure=False)
+        return executor
+
+    def runner(self, program: Program) -> "_RemoteRunner":
+        return _RemoteRunner(self, program)
+
+    def threads(self) -> int:
+        """Those of all workers together. It waits for the first worker, as a batch system may take its time."""
+        while not (threads := sum(self.client.nthreads().values())):
+            self._progress("waiting for Dask workers", 0, 0)
+            time.sleep(POLL_SECONDS)
+        return int(threads)
+
+    def _check_workers(self) -> None:
+        def installed_version() -> str:  # a local function travels as code, so it runs where SyzIBP is missing
+            try:
+                import syzibp
+            except ImportError:
+                return "none"
+            return syzibp.__version__
+
+        self.threads()
+        for address, version in self.client.run(installed_version, on_error="ignore").items():
+            if version != __version__:
+                raise InputError(f"the Dask worker at {address} must have SyzIBP {__version__}, but has {version}")
+
+
+class _RemoteRunner:
+    """One task for each block of points. Dask runs it again elsewhere if its worker dies."""
+
+    def __init__(self, cluster: Cluster, program: Program) -> None:
+        self._cluster, self._name = cluster, os.urandom(16).hex()
+        # Unlike scattered data, the result of a task survives the loss of the workers that hold it.
+        self._program = cluster.client.submit(_program, program.inputs, program.code, program.outputs, pure=False)
+        self._largest = max(MIN_POINTS, MAX_VALUES // max(1, len(program.outputs) // 4))
+        self._size = 4 * MIN_POINTS
+
+    def __call__(self, prime: int, points: "Residues") -> Iterator["Block"]:
+        submit, first = self._cluster.client.submit, 0
+        running: deque[Any] = deque()
+        while first < len(points) or running:
+            threads = self._cluster.threads() if first < len(points) else 1
+            while first < len(points) and len(running) < 3 * threads:
+                size = min(self._size, self._largest, -(-len(points) // threads))
+                size = -(-size // MIN_POINTS) * MIN_POINTS
+                block = points[first : first + size]
+                running.append(submit(_evaluate, self._name, self._program, prime, block, pure=False))
+                first += size
+            for _ in range(min(threads, len(running))):
+                values, defined, seconds = running.popleft().result()
+                if seconds < TASK_SECONDS / 2:
+                    self._size = max(self._size, 2 * len(values))
+                yield values, defined
+
+
+def _program(inputs: int, code: bytes, outputs: bytes) -> Program:
+    return Program(inputs, code, outputs)
+
+
+_prepared: dict[str, "PreparedProgram"] = {}  # on each worker, the most recently used last
+_preparing = threading.Lock()
+
+
+def _evaluate(name: str, program: Program, prime: int, points: "Residues") -> tuple["Residues", Any, float]:
+    from syzibp.engine.evaluator import Evaluator, PreparedProgram
+
+    with _preparing:
+        prepared = _prepared[name] = _prepared.pop(name) if name in _prepared else PreparedProgram(program)
+        while len(_prepared) > PROGRAMS_PER_WORKER:
+            del _prepared[next(iter(_prepared))]
+    started = time.monotonic()
+    values, defined = Evaluator(prepared, prime).evaluate(points)
+    return values, defined, time.monotonic() - started

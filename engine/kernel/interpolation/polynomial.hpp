@@ -1,0 +1,32 @@
+// A polynomial with integer coefficients, packed tightly enough for tables of a billion terms.
+#pragma once
+
+#include "natural.hpp"
+
+namespace syzibp::interpolation {
+
+// Terms fall in lexicographic order, as in FLINT. Each coefficient takes `width` words, with its sign in the top bit.
+struct Polynomial {
+    size_t variables = 0, width = 1;
+    std::vector<uint16_t> exponents;
+    std::vector<uint64_t> words;
+
+    size_t size() const { return words.size() / width; }
+    const uint16_t* powers(size_t term) const { return exponents.data() + term * variables; }
+    const uint64_t* coefficient(size_t term) const { return words.data() + term * width; }
+
+    void sort();
+
+    // Narrows the coefficients to the words that they need.
+    void shrink();
+
+    // The factor's coefficients must be below 2^62, and the product's must fit in `width` words.
+    void multiply(const Polynomial& factor);
+
+    // `tables[i][k]` is variable i to the power k. It is extended as needed.
+    uint64_t value(const Field& field, std::vector<Residues>& tables) const;
+
+    void append_text(std::string& text, const std::vector<std::string>& names) const;
+};
+
+}  // namespace syzibp::interpolation

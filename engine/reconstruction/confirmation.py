@@ -1,0 +1,49 @@
+"""A reduction at a fresh point modulo a fresh prime, found without the recording, that results must agree with."""
+
+import random
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import TypeAlias
+
+from syzibp.engine.errors import ReductionError, SingularPointError
+from syzibp.engine.job import Solution
+from syzibp.engine.program import Recording
+from syzibp.engine.reconstruction.functions import Check
+from syzibp.engine.reconstruction.residues import fresh_prime
+from syzibp.engine.reconstruction.sampling import BlackBox, Residues, UnluckyError
+
+# Reduces the job with the free symbols at these values, modulo a prime.
+Reducer: TypeAlias = Callable[[Mapping[str, Fraction], int], Solution[int]]
+
+ATTEMPTS = 2
+
+
+def independent_check(recording: Recording, reducer: Reducer, box: BlackBox) -> Check:
+    """The recording's outputs at a fresh point, once the reducer has found the same.
+
+    This comes before the reconstruction, so that a faulty recording costs no hours.
+    """
+    generator = random.SystemRandom()
+    for _ in range(ATTEMPTS):
+        prime = fresh_prime()
+        point = {name: generator.randrange(2, prime) for name in recording.symbols}
+        try:
+            solution = reducer({name: Fraction(value) for name, value in point.items()}, prime)
+            values = box.values(prime, [[point[name] for name in sorted(point)]], box.everything)[0]
+        except (SingularPointError, UnluckyError):
+            continue
+        if _agrees(recording.solution, values, solution):
+            return Check(point, prime, values)
+    raise ReductionError(
+        "the recorded reduction disagrees with an independent one at a random point, so no result is given;"
+        " please report this with the family and the targets"
+    )
+
+
+def _agrees(recorded: Solution[int], values: Residues, independent: Solution[int]) -> bool:
+    places = {master: k for k, master in enumerate(independent.masters)}
+    translated, residues = [places.get(master) for master in recorded.masters], values.tolist()
+    return len(recorded.rows) == len(independent.rows) and all(
+        {translated[k]: residues[output] for k, output in row.items() if residues[output]} == expected
+        for row, expected in zip(recorded.rows, independent.rows, strict=True)
+    )

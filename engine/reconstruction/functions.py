@@ -1,0 +1,150 @@
+"""The outputs of a program as exact rational functions: factors first, then numerators."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from syzibp.engine.errors import ReductionError
+from syzibp.engine.kernel import _interpolation
+from syzibp.engine.program import Program
+from syzibp.engine.rational import RationalFunction, polynomial_ring
+from syzibp.engine.reconstruction.clearing import cleared
+from syzibp.engine.reconstruction.factors import Factorisation, find_factors
+from syzibp.engine.reconstruction.numerators import BYTES_PER_TERM, Interpolation, estimated_terms, find_strides
+from syzibp.engine.reconstruction.packed import Table
+from syzibp.engine.reconstruction.residues import first_prime, primes_from
+from syzibp.engine.reconstruction.sampling import BlackBox, Places, Residues, UnluckyError, Workspace
+
+ATTEMPTS = 3
+# Functions are reconstructed in parts, to bound the memory. Each part evaluates its own share of the program.
+FUNCTIONS_AT_ONCE = 1 << 17
+NUMBERS_AT_ONCE = 1 << 20
+DEFAULT_MEMORY = 3 << 30
+
+
+@dataclass
+class Reconstruction:
+    """Output i is function places[i] of the tables, counted through all of them from 1, or zero at place 0."""
+
+    tables: list[Table]
+    places: Places
+
+    def functions(self) -> list[RationalFunction | None]:
+        """The outputs, with None for zero."""
+        distinct = [None, *(function for table in self.tables for function in table.functions())]
+        return [distinct[place] for place in self.places.tolist()]
+
+    def residues(self, point: Mapping[str, int], prime: int, workspace: Workspace) -> Residues:
+        parts = [table.residues(point, prime, workspace) for table in self.tables]
+        return np.concatenate([np.zeros(1, dtype=np.uint64), *parts])[self.places]
+
+
+@dataclass
+class Check:
+    """What the outputs must be at a point modulo a prime. The reconstruction uses neither."""
+
+    point: Mapping[str, int]
+    prime: int
+    values: Residues
+
+
+def black_box(program: Program, symbols: Sequence[str], workspace: Workspace) -> BlackBox:
+    """`symbols` names the inputs. The coordinates of a point follow the sorted names, as those of the results do."""
+    return BlackBox(program, [sorted(symbols).index(name) for name in symbols], workspace)
+
+
+def reconstruct(box: BlackBox, check: Check, dimension: str | None = None) -> Reconstruction:
+    """The outputs as functions of the symbols of the check's point. `dimension` only serves estimates."""
+    names, workspace = tuple(sorted(check.point)), box.workspace
+    for attempt in range(ATTEMPTS):
+        try:
+            result = _Attempt(names, dimension, first_prime(attempt)).run(box)
+            workspace.begin("confirming the result")
+            if (result.residues(check.point, check.prime, workspace) == check.values).all():
+                return result
+            cause = "the result is wrong at a fresh point"
+        except UnluckyError as error:
+            cause = str(error)
+        except OverflowError as error:
+            raise ReductionError(f"the coefficients cannot be reconstructed: {error}") from None
+        finally:
+            workspace.part = ""
+    raise ReductionError(f"the coefficients could not be reconstructed in {ATTEMPTS} attempts: {cause}")
+
+
+class _Attempt:
+    def __init__(self, symbols: tuple[str, ...], dimension: str | None, prime: int) -> None:
+        self._symbols, self._dimension, self._prime = symbols, dimension, prime
+
+    def run(self, box: BlackBox) -> Reconstruction:
+        distinct, places = self._distinct_outputs(box)
+        tables, workspace = [], box.workspace
+        size = FUNCTIONS_AT_ONCE if self._symbols else NUMBERS_AT_ONCE
+        for first in range(0, len(distinct), size):
+            share = box.restricted(distinct[first : first + size])
+            workspace.part = _share_name(first, first + len(share.everything), len(distinct))
+            factorisation = find_factors(share, self._prime)
+            terms = self._estimated_terms(factorisation)
+            for part in _parts(terms, (workspace.memory_limit or 2 * DEFAULT_MEMORY) // (2 * BYTES_PER_TERM)):
+                workspace.part = _share_name(first + part[0], first + part[-1] + 1, len(distinct))
+                tables.append(self._table(share.restricted(part), factorisation.restricted(part)))
+        return Reconstruction(tables, places)
+
+    def _distinct_outputs(self, box: BlackBox) -> tuple[Places, Places]:
+        """One output for each non-zero function, and each output's place among those. Symmetries make many equal."""
+        workspace, prime = box.workspace, self._prime
+        workspace.begin("sampling the coefficients")
+        # With no symbols, a second point would say nothing new.
+        second = prime if self._symbols else next(primes_from(prime - 1))
+        with workspace.off_the_record():
+            rows = [box.values(p, [workspace.residues(p, len(self._symbols))], box.everything) for p in (prime, second)]
+        values = np.concatenate(rows)
+        workspace.fingerprint = hashlib.sha256(values.astype("<u8").tobytes()).digest()
+        # Two 49-bit residues are exact as a complex number. Place 0 is taken by a zero that stands in front.
+        keys = np.concatenate([[0j], values[0] + 1j * values[1]])
+        _, firsts, classes = np.unique(keys, return_index=True, return_inverse=True)
+        in_order = np.sort(firsts)
+        return in_order[1:] - 1, np.searchsorted(in_order, firsts)[classes[1:]]
+
+    def _estimated_terms(self, factorisation: Factorisation, strides: Sequence[int] | int = 1) -> NDArray[np.float64]:
+        variables = factorisation.free_variables
+        dimension = next((k for k, i in enumerate(variables) if self._symbols[i] == self._dimension), None)
+        return estimated_terms(factorisation.degrees[:, variables] // np.array(strides, dtype=np.int32), dimension)
+
+    def _table(self, box: BlackBox, factorisation: Factorisation) -> Table:
+        variables, factors, count = factorisation.free_variables, factorisation.factors, len(box.everything)
+        polynomials = cleared(box, factorisation) if factorisation.powers.any() else box
+        strides = find_strides(polynomials, variables, self._prime)
+        degrees = factorisation.degrees[:, variables] // np.array(strides, dtype=np.int32)
+        interpolation = Interpolation(polynomials, variables, strides, degrees)
+        interpolation.run(primes_from(self._prime), int(self._estimated_terms(factorisation, strides).max()))
+
+        box.workspace.begin("assembling the result")
+        generators = polynomial_ring(len(self._symbols)).gens()
+        scalings = [
+            _interpolation.Scaling(s.variable, factors.index(generators[s.variable]), s.weights.tolist())
+            for s in factorisation.scalings
+        ]
+        embedding = _interpolation.Embedding(variables, strides, scalings)
+        homogeneous = np.array([s.degrees for s in factorisation.scalings], np.int64).reshape(-1, count).T.copy()
+        table = Table(self._symbols, factors, count)
+
+        def assemble(begin: int, end: int) -> None:
+            table.kernel.assemble(interpolation.kernel, embedding, factorisation.powers, homogeneous, begin, end)
+
+        box.workspace.in_parallel(assemble, count)
+        return table
+
+
+def _parts(terms: NDArray[np.float64], limit: int) -> list[Places]:
+    """Consecutive ranges of about equal size, each with about `limit` terms at most."""
+    ends = np.cumsum(np.minimum(terms, limit))
+    numbers = np.ceil(ends / ends[-1] * np.ceil(ends[-1] / limit))
+    return np.split(np.arange(len(terms)), np.flatnonzero(np.diff(numbers)) + 1)
+
+
+def _share_name(begin: int, end: int, total: int) -> str:
+    return "" if end - begin == total else f"coefficients {begin + 1:,} to {end:,} of {total:,}, "

@@ -1,0 +1,42 @@
+"""Recordings of known rational functions, to reconstruct without a reduction."""
+
+from support.programs import program_of
+from syzibp.engine.integrals import Integral
+from syzibp.engine.job import Solution
+from syzibp.engine.program import Recording
+from syzibp.engine.rational import RationalFunction
+from syzibp.engine.reconstruction.sampling import Workspace
+from syzibp.engine.reconstruction.solutions import exact_solution
+
+MASTER = Integral("F", (1,))
+
+
+def symbols(names):
+    return [RationalFunction.symbol(name) for name in names.split()]
+
+
+def recording_of(functions, names):
+    """Function i is the coefficient of target i."""
+    functions = [RationalFunction.of(function) for function in functions]
+    solution = Solution([MASTER], [{0: i} for i in range(len(functions))])
+    return Recording(tuple(names.split()), program_of(functions, names.split()), solution)
+
+
+def reducer_of(functions):
+    """What an independent reduction would say, computed by FLINT."""
+
+    def reducer(values, prime):
+        point = {name: int(value) for name, value in values.items()}
+        residues = [RationalFunction.of(function).residue(point, prime) for function in functions]
+        return Solution([MASTER], [{0: residue} if residue else {} for residue in residues])
+
+    return reducer
+
+
+def reconstructed(functions, names, workspace=None):
+    """Reconstruct the functions, require them back with the same text, and return the statistics."""
+    solution = exact_solution(recording_of(functions, names), reducer_of(functions), workspace or Workspace(), "d")
+    for function, row in zip(functions, solution.rows, strict=True):
+        assert str(row.get(0, 0)) == str(RationalFunction.of(function))
+        assert row.get(0, 0) == function
+    return solution.statistics

@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpz_mpoly, nmod_mat, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
 
 from syzibp.engine.errors import ReductionError
-from syzibp.engine.rational import polynomial_ring
+from syzibp.engine.rational import factorised, polynomial_ring
 from syzibp.engine.reconstruction.axes import Axis
 from syzibp.engine.reconstruction.residues import primes_from, small_fraction
 from syzibp.engine.reconstruction.sampling import BlackBox, Places, UnluckyError
@@ -49,7 +49,7 @@ def mixed_factors(
         raise UnluckyError("a factor is not homogeneous")
     for component in _connected(groups):
         for group, product in zip(component, _products(box, axes, fixed, component, prime), strict=True):
-            for factor, power in product.factor()[1]:
+            for factor, power in factorised(product)[1]:
                 if power != 1:
                     raise UnluckyError("a factor is repeated")
                 yield factor, group.powers

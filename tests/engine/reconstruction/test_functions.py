@@ -55,6 +55,7 @@ def test_denominators_come_factored_and_in_lowest_terms():
         pytest.param(
             [1 / (3**90 * s - 5**70 * t + 1), (3**90 * s - 5**70 * t + 1) * d / (t - 2**61)], id="long factors"
         ),
+        pytest.param([1 / ((s + 10**12 * t + 1) * (s + 3 * t + 1))], id="long factors with the same terms"),
         pytest.param([(s**40 * t**3 + 1) / t**50, (d + 1) ** 70 + 1], id="high degrees"),
         pytest.param([FIRST_PRIME * s + t, FIRST_PRIME * d], id="the prime divides a coefficient"),
         pytest.param([s / FIRST_PRIME + 1], id="the prime divides a denominator"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from flint import nmod
@@ -11,6 +12,7 @@ from syzibp.engine.integrals import Combination, Integral, corner_of, dots_of, r
 from syzibp.engine.job import Job, Master, Solution
 from syzibp.engine.sectors import maximal
 from syzibp.parsers.orderings import Ordering, integrals_at
+from syzibp.progress import terminal_progress
 
 
 def integrals_in(items: Iterable[Integral | Combination]) -> list[Integral]:
@@ -25,12 +27,18 @@ def top_corners(integrals: Iterable[Integral]) -> list[Integral]:
     return [Integral(name, corner_of(top, size)) for (name, size), found in sectors.items() for top in maximal(found)]
 
 
-def ibp_masters(job: Job, ordering: Ordering, corners: Sequence[Integral]) -> list[Integral]:
+def ibp_masters(
+    job: Job, values: Mapping[str, Fraction], ordering: Ordering, corners: Sequence[Integral]
+) -> list[Integral]:
     """The masters at and below the corners before symmetries, so that any of several equal sectors can be chosen."""
     if not corners:
         return []
     bare = replace(job, targets=corners, preferred=(), symmetries=False, prefer_dots=ordering.prefers_dots)
-    return [master for master in reduction.list_masters(bare).masters if isinstance(master, Integral)]
+    with terminal_progress() as progress:
+        solution = reduction.list_masters(
+            bare, {name: values[name] for name in bare.symbols if name in values}, progress
+        )
+    return [master for master in solution.masters if isinstance(master, Integral)]
 
 
 def candidates(job: Job, ordering: Ordering, masters: Iterable[Integral]) -> list[Integral]:

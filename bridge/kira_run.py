@@ -97,8 +97,7 @@ class _Part:
     def do(self) -> None:
         for note in project_notes(self.project, self.job.families):
             self.run.note(note)
-        with self.run.working():
-            further = foreign_basis.ibp_masters(self.job, self.ordering, self.corners)
+        further = foreign_basis.ibp_masters(self.job, self.values, self.ordering, self.corners)
         self.candidates = foreign_basis.candidates(self.job, self.ordering, further)
         self.job = foreign_basis.preferring(self.job, self.ordering, self.candidates)
         if self.reduces:
@@ -137,10 +136,7 @@ class _Part:
     def _solved(
         self, targets: Sequence[Integral], values: Mapping[str, Fraction], modulus: int | None = None
     ) -> Results:
-        def solver(job: Job) -> Solution[Any]:
-            return self.run.solve(job, {name: x for name, x in values.items() if name in job.symbols}, modulus)
-
-        return self._results(targets, solver, values, modulus)
+        return self._results(targets, lambda job: self.run.solve(job, values, modulus), values, modulus)
 
     def _selected(self) -> list[Integral]:
         in_ranges = (integral for selected in self.reduction.ranges for integral in selected.integrals())

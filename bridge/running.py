@@ -1,7 +1,6 @@
 """What running another program's job needs, whichever program it is."""
 
-import contextlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
@@ -10,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family
 from syzibp.engine.integrals import Combination, Integral
-from syzibp.engine.job import Job, Progress, Solution
+from syzibp.engine.job import Job, Solution
 from syzibp.engine.program import Recording
 from syzibp.engine.reduction import record
 from syzibp.files import check_output, write_atomically
 from syzibp.jobs import check_point
 from syzibp.progress import tell, terminal_progress, unconfirmed_warning
-from syzibp.sampling import residue
+from syzibp.sampling import residue, solve_modulo
 from syzibp.solve import solve
 
 if TYPE_CHECKING:
@@ -63,15 +62,14 @@ class Run:
         if keys:
             self.note(f"passed over, since they do not change the result: {', '.join(keys)}")
 
-    @contextlib.contextmanager
-    def working(self) -> Iterator[Progress]:
-        with terminal_progress() as progress:
-            progress("choosing the masters", 0, 0)
-            yield progress
-
     def solve(self, job: Job, values: Mapping[str, Fraction], modulus: int | None) -> Solution[Any]:
+        values = {name: value for name, value in values.items() if name in job.symbols}
+        solution: Solution[Any]
         with terminal_progress() as progress:
-            solution = solve(job, values, modulus, progress=progress, use_cache=self.use_cache and modulus is None)
+            if modulus is None:
+                solution = solve(job, values, progress=progress, use_cache=self.use_cache)
+            else:
+                solution = solve_modulo(job, values, modulus, progress)
         self.report(solution)
         return solution
 

@@ -5,13 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from syzibp.engine.errors import InputError, SingularPointError
+from syzibp.engine.errors import InputError
 from syzibp.engine.integrals import Combination, Integral, corner_of
-from syzibp.engine.job import Job, Progress, Solution
+from syzibp.engine.job import Job, Progress
 from syzibp.engine.limits import MIN_MODULUS
 from syzibp.engine.rational import RationalFunction
-from syzibp.sampling import PRIME, at_random_point, residue
-from syzibp.solve import solve
+from syzibp.sampling import PRIME, at_random_point, residue, solve_modulo
 
 
 class Claim(NamedTuple):
@@ -20,7 +19,7 @@ class Claim(NamedTuple):
     rule: str
     place: str
     left: Combination
-    right: Combination
+    right: Combination | None  # None if it divides by zero
     instance: str = ""
 
 
@@ -35,7 +34,7 @@ class Verdict(NamedTuple):
 
 
 def symbols_in(claims: Sequence[Claim]) -> set[str]:
-    distinct = {id(c): c for claim in claims for side in (claim.left, claim.right) for c in side.values()}
+    distinct = {id(c): c for claim in claims for side in (claim.left, claim.right or {}) for c in side.values()}
     return {name for coefficient in distinct.values() for name in coefficient.free_symbols}
 
 
@@ -75,11 +74,11 @@ def _verdict(
     modulus: int,
     progress: Progress,
 ) -> Verdict:
-    integrals = list(dict.fromkeys([*(i for claim in claims for i in (*claim.left, *claim.right)), *further]))
+    integrals = list(dict.fromkeys([*(i for claim in claims for i in (*claim.left, *(claim.right or ()))), *further]))
     job, values = replace(job, targets=integrals), {name: point[name] for name in job.symbols}
     if modulus < MIN_MODULUS:
         # In the claims' own basis no coefficient has a pole modulo the prime that theirs do not have.
-        theirs = list(dict.fromkeys(integral for claim in claims for integral in claim.right))
+        theirs = list(dict.fromkeys(integral for claim in claims for integral in claim.right or ()))
         job = replace(job, preferred=theirs, drop_dependent_preferred=True)
     solution = solve_modulo(job, values, modulus, progress)
     rows = dict(zip(integrals, solution.rows, strict=True))
@@ -91,6 +90,8 @@ def _verdict(
         progress("comparing", done, len(claims))
         total: dict[int, int] = {}
         try:
+            if claim.right is None:
+                raise ZeroDivisionError
             for sign, side in ((1, claim.left), (-1, claim.right)):
                 for integral, coefficient in side.items():
                     if id(coefficient) not in known:
@@ -105,15 +106,3 @@ def _verdict(
             failures.append(Failure(claim, [master for master in differing if isinstance(master, Integral)]))
     involved = {master for failure in failures for master in failure.masters}
     return Verdict(failures, [master for master in solution.unconfirmed if master in involved])
-
-
-def solve_modulo(job: Job, values: Mapping[str, Fraction], modulus: int, progress: Progress) -> Solution[int]:
-    """A prime too small to reduce with safely gets the residues of the exact result."""
-    if modulus >= MIN_MODULUS:
-        return solve(job, values, modulus, progress=progress, use_cache=False)
-    exact = solve(job, values, progress=progress, use_cache=False)
-    try:
-        rows = [{k: c.residue({}, modulus) for k, c in row.items()} for row in exact.rows]
-    except ZeroDivisionError:
-        raise SingularPointError(f"the point is singular modulo {modulus}") from None
-    return replace(exact, rows=[{k: c for k, c in row.items() if c} for row in rows])

@@ -1,6 +1,7 @@
 """`syzibp convert`."""
 
 import argparse
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -40,7 +41,12 @@ def run(arguments: argparse.Namespace) -> int:
 def _convert_family(arguments: argparse.Namespace, target: str | None) -> None:
     if arguments.names_from:
         raise InputError("--names-from is for tables")
-    written = writers.write_family(options.load_project(arguments), arguments.format)
+    project = options.load_project(arguments)
+    if any(family.momenta is None for family in project.families):
+        from syzibp.parsers.fire.momenta import with_momenta
+
+        project.families = [family if family.momenta else with_momenta(family) or family for family in project.families]
+    written = writers.write_family(project, arguments.format)
     if isinstance(written, str):
         check_output(target, [arguments.project])
         write_result(target, written)
@@ -72,12 +78,13 @@ def _convert_table(arguments: argparse.Namespace, target: str | None) -> None:
     check_output(target, [arguments.project, arguments.names_from])
     project = None if arguments.names_from is None else read_project(Path(arguments.names_from))
     table = read_table(Path(arguments.project), project)
+    # Without a project, FIRE's problem n is read as the family Gn.
+    numbers = {name: int(name[1:]) for name, _ in table.rules if re.fullmatch("G[0-9]{1,9}", name)}
+    numbers = project.problem_numbers if project else numbers
     if arguments.family is not None:
+        numbers = {arguments.family: next((numbers.get(name, 1) for name, _ in table.rules), 1)}
         table = _renamed(table, arguments.family)
-    if project is None:
-        results = Results.from_table(table)
-    else:
-        results = Results.from_table(table, project.families[0].dimension, project.problem_numbers)
+    results = Results.from_table(table, project.families[0].dimension if project else "d", numbers)
     write_result(target, output.written(results, format_name))
 
 

@@ -1,11 +1,11 @@
 """`syzibp run`."""
 
 import argparse
-import re
 from pathlib import Path
 
 from syzibp.commands import options
 from syzibp.engine.errors import InputError
+from syzibp.parsers.detect import is_fire_config
 from syzibp.parsers.kira_config import yaml_kind
 from syzibp.parsers.text import read_text
 from syzibp.running import Run
@@ -47,4 +47,4 @@ def _program(path: Path) -> str | None:
     text = read_text(path)
     if yaml_kind(text) == "jobs":
         return "Kira"
-    return "FIRE" if re.search(r"^\s*#(problem|variables|start)\b", text, re.MULTILINE) else None
+    return "FIRE" if is_fire_config(text) else None

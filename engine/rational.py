@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache
 from typing import TypeAlias
 
-from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 Operand: TypeAlias = "RationalFunction | int | Fraction"
 Factors: TypeAlias = tuple[tuple[fmpz_mpoly, int], ...]
@@ -77,9 +77,9 @@ class RationalFunction:
     def denominator_factors(self) -> Factors:
         """A positive integer unless it is 1, then irreducible polynomials with positive leading coefficients."""
         if self._factors is None:
-            content, factors = self.denominator.factor()
+            content, factors = factorised(self.denominator)
             number = [(self.numerator.context().constant(content), 1)] if content != 1 else []
-            self._factors = (*number, *sorted(((f, int(e)) for f, e in factors), key=lambda f: (len(f[0]), str(f[0]))))
+            self._factors = (*number, *sorted(factors, key=lambda f: (len(f[0]), str(f[0]))))
         return self._factors
 
     @property
@@ -213,6 +213,16 @@ def aligned(operands: Iterable[Operand]) -> list[RationalFunction]:
         return functions
     symbols = tuple(sorted({name for ring in rings for name in ring}))
     return [function.over(symbols) for function in functions]
+
+
+def factorised(polynomial: fmpz_mpoly) -> tuple[int, list[tuple[fmpz_mpoly, int]]]:
+    """The content and the irreducible factors, with positive leading coefficients.
+
+    This goes through the rationals because python-flint 0.9 overflows when it sorts large integer factors.
+    """
+    ring = polynomial.context()
+    content, factors = fmpq_mpoly_ctx.get(ring.names(), "lex").from_dict(dict(polynomial.terms())).factor()
+    return int(content.p), [(ring.from_dict({m: c.p for m, c in f.terms()}), int(e)) for f, e in factors]
 
 
 def polynomial_text(polynomial: fmpz_mpoly, names: Sequence[str]) -> str:

@@ -1,6 +1,8 @@
 """Which sectors vanish (paper, section 2.2): Lee's criterion on U + F, the cut, and what the user declared."""
 
 import random
+from collections.abc import Mapping
+from fractions import Fraction
 from functools import cached_property
 
 from flint import nmod_mat, nmod_mpoly, nmod_mpoly_ctx
@@ -12,10 +14,11 @@ _PRIME = 2**62 - 57
 
 
 class Sectors:
-    """The zero sectors of a family at generic values of its symbols."""
+    """The zero sectors of a family at `values`, with its other symbols generic."""
 
-    def __init__(self, family: Family) -> None:
+    def __init__(self, family: Family, values: Mapping[str, Fraction] | None = None) -> None:
         self.family = family
+        self._values = values or {}
         self._zero: dict[int, bool] = {}
 
     def is_zero(self, sector: int) -> bool:
@@ -56,6 +59,7 @@ class Sectors:
         assert self.family.momenta is not None
         generator = random.Random(0)
         point = {name: generator.randrange(_PRIME) for name in self.family.symbols}
+        point |= {name: x.numerator * pow(x.denominator, -1, _PRIME) % _PRIME for name, x in self._values.items()}
         monomials = (tuple(map(int, powers)) for powers in _lee_pomeransky(self.family.momenta, point).monoms())
         return [(sum(1 << i for i, e in enumerate(powers) if e), powers) for powers in monomials]
 

@@ -1,0 +1,148 @@
+"""From the leftovers of the rules to the final masters.
+
+The leftovers depend on each sector's index order and may still be related. One small elimination takes in the magic
+relations, the symmetries and the user's choice, and keeps the simplest integrals that remain independent.
+"""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+from syzibp.engine.closure import Closure
+from syzibp.engine.errors import InputError
+from syzibp.engine.excess import indices_at, monomials
+from syzibp.engine.field import Row
+from syzibp.engine.integrals import Combination, Integral, dots_of, rank_of, sector_of, weight_of
+from syzibp.engine.job import Job, Master
+from syzibp.engine.kernel import _core
+from syzibp.engine.reducers import Reducers
+
+Relation: TypeAlias = dict[Master, int]
+
+EXTRA_DOTS = 3  # how many more dots than a master has numerators are tried in its place
+
+
+class Basis:
+    """The masters of the checked sectors, simplest first, and every leftover in terms of them."""
+
+    def __init__(self, job: Job, values: Mapping[str, Fraction], reducers: Reducers, wanted: Sequence[Integral] = ()) -> None:
+        self._job, self._reducers = job, reducers
+        self.notes: list[str] = []
+        self._relations: list[Relation] = []
+        self._named: set[Integral] = set()
+        self._add_definitions(dict(enumerate(job.preferred)))
+        self._name(wanted)
+        self._settle(values)
+        self._eliminate()
+        for extra in range(EXTRA_DOTS + 1 if job.prefer_dots else 0):
+            self._offer_dots(extra)
+        self._check_preferred()
+
+    def express(self, integral: Integral) -> Row:
+        """A leftover, or one of the integrals `wanted`, as a row over `masters`."""
+        left = self._echelon.reduced({self._column[integral]: 1})
+        return {self._place[column]: value for column, value in left.items()}
+
+    @property
+    def unconfirmed(self) -> list[Integral]:
+        closures: Mapping[str, Closure] = self._reducers.closures
+        integrals = (master for master in self.masters if isinstance(master, Integral))
+        return [master for master in integrals if sector_of(master.indices) in closures[master.family].unchecked]
+
+    def _settle(self, values: Mapping[str, Fraction]) -> None:
+        """Relations bring in new integrals, and those may bring in new leftovers."""
+        seen: list[Integral] = []
+        while True:
+            self._reducers.check()
+            leftovers = self._reducers.leftovers()
+            if leftovers == seen:
+                return
+            seen = leftovers
+            self._name([other for leftover in leftovers for other in self._rivals(leftover)])
+            if self._job.symmetries:
+                from syzibp.engine.symmetry import symmetry_relations
+
+                self._relations += self._reduced(symmetry_relations(self._job.families, leftovers, values))
+
+    def _rivals(self, leftover: Integral) -> list[Integral]:
+        """The integrals that another index order might have left instead."""
+        indices, size = leftover.indices, len(leftover.indices)
+        sector = sector_of(indices)
+        if self._reducers.of(leftover.family).rules[sector].priority == tuple(reversed(range(size))):
+            return []
+        return _integrals(leftover.family, size, sector, dots_of(indices), rank_of(indices))
+
+    def _offer_dots(self, extra: int) -> None:
+        offered = [
+            dotted
+            for family, indices in (master for master in self.masters if isinstance(master, Integral))
+            if rank_of(indices)
+            for dots in range(1, dots_of(indices) + rank_of(indices) + extra + 1)
+            for dotted in _integrals(family, len(indices), sector_of(indices), dots, 0)
+        ]
+        if offered:
+            self._name(offered)
+            self._reducers.check()
+            self._eliminate()
+
+    def _name(self, integrals: Sequence[Integral]) -> None:
+        new = sorted(set(integrals) - self._named - set(self._reducers.leftovers()))
+        self._named.update(new)
+        self._add_definitions({integral: integral for integral in new})
+
+    def _add_definitions(self, definitions: Mapping[Master, Integral | Combination]) -> None:
+        field = self._reducers.field
+        for name, relation in zip(definitions, self._reduced(list(definitions.values())), strict=True):
+            if name not in relation:
+                self._relations.append({**relation, name: field.negative(1)})
+
+    def _reduced(self, combinations: Sequence[Integral | Combination]) -> list[Relation]:
+        rows, leftovers = self._reducers.reduce(combinations, "choosing masters")
+        return [{leftovers[column]: value for column, value in row.items()} for row in rows]
+
+    def _eliminate(self) -> None:
+        """The lowest column of a relation is eliminated, so the most wanted masters come last."""
+        job = self._job
+        names: list[Master] = [*sorted({*self._reducers.leftovers(), *self._named}, key=self._weight, reverse=True)]
+        names += reversed(range(len(job.preferred)))
+        self._column = {name: column for column, name in enumerate(names)}
+        self._echelon = _core.Echelon(self._reducers.field.kernel)
+        relations = sorted([*self._relations, *self._reducers.relations()], key=len)
+        pivots = {self._echelon.insert({self._column[x]: value for x, value in r.items()}) for r in relations}
+        kept = {
+            column: given if isinstance(name, int) and isinstance(given := job.preferred[name], Integral) else name
+            for column, name in enumerate(names)
+            if column not in pivots
+        }
+        order = sorted(kept, key=lambda c: (0, *self._weight(m)) if isinstance(m := kept[c], Integral) else (1, m))
+        self.masters: list[Master] = [kept[column] for column in order]
+        self._place = {column: place for place, column in enumerate(order)}
+
+    def _weight(self, integral: Integral) -> tuple[int, ...]:
+        lines, sector, dots, rank, *indices = weight_of(integral.indices)
+        grade = (rank, dots) if self._job.prefer_dots else (dots, rank)
+        return (lines, self._reducers.position[integral.family], sector, *grade, *indices)
+
+    def _check_preferred(self) -> None:
+        for position in range(len(self._job.preferred)):
+            if self._column[position] in self._place:
+                continue
+            others = [self.masters[self._place[c]] for c in self._echelon.reduced({self._column[position]: 1})]
+            names = ", ".join(str(m) if isinstance(m, Integral) else self._describe(m) for m in others)
+            fault = f"is not independent of the earlier ones: it reduces to {names}" if others else "vanishes"
+            message = f"the chosen master {self._describe(position)} {fault}"
+            if not self._job.drop_dependent_preferred:
+                raise InputError(message)
+            self.notes.append(f"{message}; it was left out")
+
+    def _describe(self, position: int) -> str:
+        chosen = self._job.preferred[position]
+        return str(chosen) if isinstance(chosen, Integral) else f"number {position + 1} (a linear combination)"
+
+
+def _integrals(family: str, size: int, sector: int, dots: int, rank: int) -> list[Integral]:
+    return [
+        Integral(family, indices_at(tuple(map(max, raised, lowered)), sector))
+        for raised in monomials(size, sector, dots)
+        for lowered in monomials(size, (1 << size) - 1 & ~sector, rank)
+    ]

@@ -1,0 +1,346 @@
+// The Python face of the kernel; see _core.pyi. Python sees plain residues, and points as tuples.
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "search.hpp"
+#include "syzygies.hpp"
+#include "system.hpp"
+
+namespace py = pybind11;
+
+namespace pybind11::detail {
+template <>
+struct type_caster<Point> {
+    PYBIND11_TYPE_CASTER(Point, const_name("tuple[int, ...]"));
+    bool load(handle source, bool) {
+        if (!PyTuple_Check(source.ptr()) || PyTuple_GET_SIZE(source.ptr()) > MAX_SIZE) return false;
+        value = Point();
+        for (int i = 0; i < PyTuple_GET_SIZE(source.ptr()); ++i) {
+            long index = handle(PyTuple_GET_ITEM(source.ptr(), i)).cast<long>();
+            if (std::abs(index) > MAX_EXCESS) throw std::overflow_error("an index is past its limit");
+            value[i] = std::int16_t(index);
+        }
+        return true;
+    }
+};
+}  // namespace pybind11::detail
+
+namespace {
+
+using Release = py::call_guard<py::gil_scoped_release>;
+
+struct Arithmetic {
+    Field field;
+    std::unique_ptr<Tape> tape;
+};
+
+struct Neighbourhood {
+    Sector sector;
+    Point target;
+    std::vector<Part> parts;
+};
+
+template <class Function>
+auto without_gil(Function function) {
+    py::gil_scoped_release release;
+    return function();
+}
+
+py::tuple to_tuple(const Point& point, int size) {
+    py::tuple result(size);
+    for (int i = 0; i < size; ++i) result[i] = point[i];
+    return result;
+}
+
+py::tuple to_tuple(const Box& box, int size) {
+    py::list high;
+    for (int i = 0; i < size; ++i) high.append(box.high[i] == Box::UNBOUNDED ? py::object(py::none()) : py::int_(box.high[i]));
+    return py::make_tuple(to_tuple(box.low, size), py::tuple(high));
+}
+
+Box to_box(const py::tuple& bounds) {
+    Box box{bounds[0].cast<Point>()};
+    int i = 0;
+    for (std::optional<int> high : bounds[1].cast<std::vector<std::optional<int>>>())
+        box.high.at.at(i++) = std::int16_t(high ? std::clamp(*high, -1, MAX_EXCESS) : Box::UNBOUNDED);
+    return box;
+}
+
+SparseRow to_row(const Field& field, const py::dict& entries) {
+    SparseRow row;
+    for (auto [index, value] : entries) row.push_back({index.cast<u32>(), field.encode(value.cast<u64>())});
+    return row;
+}
+
+py::list to_dicts(const Field& field, const std::vector<SparseRow>& rows) {
+    py::list result;
+    for (const SparseRow& row : rows) {
+        py::dict entries;
+        for (const Entry& entry : row) entries[py::int_(entry.index)] = py::int_(field.decode(entry.value));
+        result.append(entries);
+    }
+    return result;
+}
+
+void bind_arithmetic(py::module_& module) {
+    py::class_<Arithmetic>(module, "Field")
+        .def(py::init([](u64 prime, std::optional<std::vector<u64>> inputs) {
+            auto self = std::make_unique<Arithmetic>(Arithmetic{Field(prime), nullptr});
+            if (inputs) {
+                for (u64& input : *inputs) input = self->field.encode(input);
+                self->tape = std::make_unique<Tape>(self->field, *inputs);
+                self->field.tape = self->tape.get();
+            }
+            return self;
+        }))
+        .def("integer", [](Arithmetic& self, u64 number) {
+            if (self.tape) self.tape->integer(number);
+            return number % self.field.prime;
+        })
+        .def("alias", [](Arithmetic& self, u64 value, u64 meaning) {
+            if (self.tape) self.tape->alias(self.field.encode(value), self.field.encode(meaning));
+        })
+        .def("dot", [](Arithmetic& self, const std::vector<Product>& products) {
+            Accumulator sum(self.field);
+            sum.grow(1);
+            for (auto [a, b] : products) sum.add(0, self.field.encode(a), self.field.encode(b));
+            return self.field.decode(sum.take(0));
+        })
+        .def("inverse", [](Arithmetic& self, u64 a) { return self.field.decode(self.field.inverse(self.field.encode(a))); })
+        .def("multiply", [](Arithmetic& self, const py::list& left, const py::list& right, size_t columns) {
+            std::vector<SparseRow> factors, product(1);
+            for (py::handle row : right) factors.push_back(to_row(self.field, row.cast<py::dict>()));
+            Accumulator sums(self.field);
+            sums.grow(columns);
+            py::list result;
+            for (py::handle row : left) {
+                if (PyErr_CheckSignals()) throw py::error_already_set();
+                for (const Entry& a : to_row(self.field, row.cast<py::dict>()))
+                    for (const Entry& b : factors.at(a.index)) sums.add(b.index, a.value, b.value);
+                product[0].clear();
+                for (u32 column = 0; column < columns; ++column)
+                    if (Value value = sums.take(column)) product[0].push_back({column, value});
+                result.append(to_dicts(self.field, product)[0]);
+            }
+            return result;
+        })
+        .def("program", [](Arithmetic& self, const std::vector<u64>& values) {
+            if (!self.tape) throw std::logic_error("nothing was recorded");
+            std::vector<u32> outputs;
+            for (u64 value : values) outputs.push_back(self.tape->output(self.field.encode(value)));
+            auto bytes = [](const std::vector<u32>& words) {
+                return py::bytes(reinterpret_cast<const char*>(words.data()), 4 * words.size());
+            };
+            return py::make_tuple(bytes(self.tape->code), bytes(outputs));
+        })
+        .def("cancel", [](Arithmetic& self, bool cancelled) { self.field.cancel(cancelled); });
+
+    struct Echelon {
+        Field field;
+        Elimination elimination;
+
+        SparseRow admit(const py::dict& entries) {
+            SparseRow row = to_row(field, entries);
+            for (const Entry& entry : row) elimination.grow(entry.index + 1);
+            return row;
+        }
+    };
+    py::class_<Echelon>(module, "Echelon")
+        .def(py::init([](Arithmetic& arithmetic) {
+            return Echelon{arithmetic.field, Elimination(arithmetic.field)};
+        }), py::keep_alive<1, 2>())
+        .def("insert", [](Echelon& self, const py::dict& row) -> std::optional<u32> {
+            u32 pivot = self.elimination.insert(self.admit(row), 0);
+            return pivot == Elimination::NONE ? std::nullopt : std::optional(pivot);
+        })
+        .def("reduced", [](Echelon& self, const py::dict& row) {
+            return py::object(to_dicts(self.field, {self.elimination.reduced(self.admit(row))})[0]);
+        });
+}
+
+void bind_operators(py::module_& module) {
+    py::class_<Generators, std::shared_ptr<Generators>>(module, "Generators")
+        .def(py::init([](Arithmetic& arithmetic, int size, const std::vector<std::vector<py::dict>>& action,
+                         const std::vector<u64>& divergence) {
+            if (size > MAX_SIZE) throw std::overflow_error("too many propagators");
+            auto self = std::make_shared<Generators>(Generators{arithmetic.field, size, {}, {}, {}});
+            for (const auto& rows : action) {
+                self->action.emplace_back();
+                for (const py::dict& row : rows) self->action.back().push_back(to_row(self->field, row));
+            }
+            for (u64 value : divergence) self->divergence.push_back(self->field.encode(value));
+            return self;
+        }), py::keep_alive<1, 2>())
+        .def("add_sectors", [](Generators& self, const std::vector<u32>& sectors) {
+            self.sectors.insert(sectors.begin(), sectors.end());
+        });
+
+    py::class_<Operator, OperatorPointer>(module, "Operator")
+        .def("__len__", [](const Operator& self) { return self.terms.size(); })
+        .def_property_readonly("grades", [](const Operator& self) {
+            std::vector<std::pair<int, int>> grades;
+            for (const Term& term : self.terms) grades.emplace_back(term.dots, term.rank);
+            return grades;
+        });
+
+    py::class_<Sector>(module, "Sector")
+        .def(py::init([](std::shared_ptr<Generators> family, u32 sector, std::vector<int> priority) {
+            return Sector{family, Order{family->size, sector, std::move(priority)}};
+        }), py::keep_alive<1, 2>())
+        .def("plain_operators", &Sector::plain_operators)
+        .def("terms", [](const Sector& self, const Operator& op) {
+            const Field& field = self.field();
+            py::list terms;
+            for (const Term& term : op.terms) {
+                py::dict slopes;
+                for (u32 k = term.slopes_begin; k < term.slopes_end; ++k)
+                    slopes[py::int_(op.slopes[k].index)] = field.decode(field.decode(op.slopes[k].value));
+                u64 constant = field.decode(field.decode(term.constant));
+                terms.append(py::make_tuple(to_tuple(term.shift, self.order.size), constant, slopes));
+            }
+            return terms;
+        })
+        .def("make_operator", [](const Sector& self, const std::vector<std::tuple<Point, u64, py::dict>>& terms,
+                                 const py::tuple& seeds) {
+            std::vector<std::pair<Point, SparseRow>> rows;
+            for (const auto& [shift, constant, slopes] : terms) {
+                rows.emplace_back(shift, to_row(self.field(), slopes));
+                rows.back().second.push_back({u32(self.order.size), self.field().encode(constant)});
+            }
+            return self.make_operator(rows, to_box(seeds));
+        })
+        .def("make_recipe", [](const Sector& self, const std::vector<std::pair<OperatorPointer, Point>>& equations) {
+            std::vector<Part> parts;
+            for (const auto& [op, offset] : equations) parts.push_back({op, offset});
+            return std::make_shared<Recipe>(self.order, std::move(parts));
+        })
+        .def("box", [](const Sector& self, const Operator& op) { return to_tuple(op.seeds, self.order.size); })
+        .def("box", [](const Sector& self, const Rule& rule) { return to_tuple(rule.targets, self.order.size); })
+        .def("box", [](const Sector& self, const Recipe& recipe) { return to_tuple(recipe.targets, self.order.size); })
+        .def("parts", [](const Sector& self, const Recipe& recipe) {
+            py::list parts;
+            for (const Part& part : recipe.parts) parts.append(py::make_tuple(part.op, to_tuple(part.offset, self.order.size)));
+            return parts;
+        })
+        .def("neighbourhood", [](const Sector& self, const std::vector<OperatorPointer>& operators, const Point& target,
+                                 u32 movable, std::array<int, 5> reach, size_t limit) -> std::optional<Neighbourhood> {
+            auto parts = neighbourhood(self, operators, target, {movable, reach[0], reach[1], reach[2], reach[3], reach[4]}, limit);
+            if (!parts) return std::nullopt;
+            return Neighbourhood{self, target, std::move(*parts)};
+        }, Release());
+
+    py::class_<Syzygies>(module, "Syzygies")
+        .def(py::init([](const Sector& sector, const std::vector<Point>& monomials, u32 dotted) {
+            return without_gil([&] { return Syzygies(sector, monomials, dotted); });
+        }))
+        .def("shapes", &Syzygies::shapes)
+        .def("maximal_cut_part", &Syzygies::maximal_cut_part)
+        .def("whole_operator", &Syzygies::whole_operator);
+
+    py::class_<OperatorSpan>(module, "OperatorSpan")
+        .def(py::init<const Sector&>())
+        .def("insert", &OperatorSpan::insert)
+        .def("insert_multiples", [](OperatorSpan& self, const std::vector<OperatorPointer>& operators,
+                                    const std::vector<Point>& monomials) {
+            for (const Point& monomial : monomials)
+                for (const OperatorPointer& op : operators) self.insert(*op, monomial);
+        }, Release());
+}
+
+void bind_rules(py::module_& module) {
+    py::class_<Rule, std::shared_ptr<Rule>>(module, "Rule")
+        .def(py::init<OperatorPointer, size_t>())
+        .def("restrict_to", [](Rule& self, const py::tuple& box) { self.targets.restrict_to(to_box(box), Point()); })
+        .def_readonly("operator", &Rule::op)
+        .def_readonly("pivot", &Rule::pivot);
+
+    py::class_<Recipe, std::shared_ptr<Recipe>>(module, "Recipe")
+        .def("__len__", [](const Recipe& self) { return self.parts.size(); })
+        .def("restrict_to", [](Recipe& self, const py::tuple& box) { self.targets.restrict_to(to_box(box), Point()); });
+
+    py::class_<Neighbourhood>(module, "Neighbourhood")
+        .def("__len__", [](const Neighbourhood& self) { return self.parts.size(); })
+        .def("merged_rule", [](const Neighbourhood& self, u32 symbolic) {
+            return merged_rule(self.sector, self.parts, self.target, symbolic);
+        }, Release())
+        .def("recipe", [](const Neighbourhood& self) -> std::shared_ptr<Recipe> {
+            const Sector& sector = self.sector;
+            std::vector<Part> used;
+            for (const Entry& weight : isolate(sector.field().unrecorded(), sector.order, self.parts, self.target, 0))
+                used.push_back(self.parts[weight.index]);
+            return used.empty() ? nullptr : std::make_shared<Recipe>(sector.order, std::move(used));
+        }, Release());
+
+    py::class_<RuleBook>(module, "RuleBook")
+        .def(py::init<const Sector&>())
+        .def("add", py::overload_cast<std::shared_ptr<Rule>, double>(&RuleBook::add))
+        .def("add", py::overload_cast<std::shared_ptr<Recipe>, double>(&RuleBook::add));
+}
+
+void bind_system(py::module_& module) {
+    py::class_<Flow, std::shared_ptr<Flow>>(module, "Flow")
+        .def_readonly("sector", &Flow::sector)
+        .def("__len__", [](const Flow& self) { return self.upper.size(); })
+        .def("totals", [](const Flow& self) {
+            size_t size = self.excesses.size() / self.upper.size();
+            std::vector<u64> totals(size);
+            for (size_t k = 0; k < self.excesses.size(); k += size)
+                for (size_t i = 0; i < size; ++i) totals[i] += u64(self.excesses[k + i]);
+            return totals;
+        });
+
+    py::class_<System>(module, "System")
+        .def(py::init<const Sector&, bool>())
+        .def("add_identities", &System::add_identities, Release())
+        .def("add_targets", [](System& self, std::vector<Combination> targets) {
+            for (Combination& target : targets)
+                for (auto& term : target) term.second = self.field().encode(term.second);
+            self.add_targets(targets);
+        }, Release())
+        .def("receive", &System::receive, Release())
+        .def("next_layer", &System::next_layer, Release())
+        .def("expand", [](System& self, RuleBook& book) -> py::object {
+            std::optional<Stop> stop = without_gil([&] { return self.expand(book); });
+            if (!stop) return py::none();
+            return py::make_tuple(to_tuple(stop->integral, self.size()), stop->uses);
+        })
+        .def("leave", &System::leave)
+        .def("outflows", &System::outflows)
+        .def("leftovers", [](const System& self) {
+            py::list points;
+            for (const Point& point : self.leftovers()) points.append(to_tuple(point, self.size()));
+            return points;
+        })
+        .def("equations", [](const System& self) {
+            py::list equations;
+            for (const auto& [integral, terms] : without_gil([&] { return self.equations(); })) {
+                py::dict right;
+                for (const auto& [point, value] : terms) right[to_tuple(point, self.size())] = self.field().decode(value);
+                equations.append(py::make_tuple(to_tuple(integral, self.size()), right));
+            }
+            return equations;
+        })
+        .def_readonly("equation_count", &System::equation_count)
+        .def_readonly("term_count", &System::term_count)
+        .def_readonly("stored_terms", &System::stored_terms)
+        .def("push_down", &System::push_down, Release())
+        .def("finish_down", [](System& self, size_t targets) {
+            auto columns = self.finish_down(targets);
+            for (auto& column : columns)
+                for (Value& value : column) value = self.field().decode(value);
+            return columns;
+        }, Release())
+        .def("pull_up", [](System& self, const std::vector<u32>& masters) {
+            return to_dicts(self.field(), without_gil([&] { return self.pull_up(masters); }));
+        });
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+    py::register_exception<Cancelled>(module, "Cancelled");
+    bind_arithmetic(module);
+    bind_operators(module);
+    bind_rules(module);
+    bind_system(module);
+}

@@ -1,0 +1,137 @@
+#include "search.hpp"
+
+#include <numeric>
+
+namespace {
+
+size_t count_at_or_above(const Order& order, const Operator& op, const Point& offset, std::pair<int, int> grade) {
+    size_t count = 0;
+    for (const Term& term : op.terms) {
+        std::pair<int, int> total{grade.first + term.dots, grade.second + term.rank}, level{0, 0};
+        if (total < level || (total == level && order.breaks_tie_above(Point(), offset + term.shift))) break;
+        ++count;
+    }
+    return count;
+}
+
+template <class Visit>
+bool visit_offsets(const Point& target, u32 movable, int up, int down, Point& offset, Visit& visit) {
+    if (!movable || (!up && !down)) return visit(offset, up, down);
+    int i = __builtin_ctz(movable);
+    for (int step = -std::min(down, target[i]); step <= up; ++step) {
+        offset[i] = std::int16_t(step);
+        if (!visit_offsets(target, movable & (movable - 1), up - std::max(step, 0), down + std::min(step, 0), offset, visit))
+            return false;
+    }
+    offset[i] = 0;
+    return true;
+}
+
+// A column that only one row has cannot cancel, so that row is of no use.
+std::vector<u32> useful_rows(const std::vector<SparseRow>& rows, u32 target_column) {
+    std::vector<u32> count(target_column + 1), owners(target_column + 1), lonely, useful;
+    std::vector<char> dropped(rows.size());
+    for (u32 r = 0; r < rows.size(); ++r)
+        for (const Entry& entry : rows[r]) ++count[entry.index], owners[entry.index] ^= r;
+    for (u32 column = 0; column < target_column; ++column)
+        if (count[column] == 1) lonely.push_back(column);
+    while (!lonely.empty()) {
+        u32 column = lonely.back(), r = owners[column];
+        lonely.pop_back();
+        if (count[column] != 1) continue;
+        dropped[r] = 1;
+        for (const Entry& entry : rows[r]) {
+            owners[entry.index] ^= r;
+            if (--count[entry.index] == 1 && entry.index != target_column) lonely.push_back(entry.index);
+        }
+    }
+    for (u32 r = 0; count[target_column] && r < rows.size(); ++r)
+        if (!dropped[r] && !rows[r].empty()) useful.push_back(r);
+    return useful;
+}
+
+}  // namespace
+
+size_t terms_at_or_above(const Order& order, const Part& part) {
+    return count_at_or_above(order, *part.op, part.offset, order.dots_and_rank(part.offset));
+}
+
+std::optional<std::vector<Part>> neighbourhood(const Sector& sector, const std::vector<OperatorPointer>& operators,
+                                               const Point& target, const Reach& reach, size_t limit) {
+    std::vector<Part> parts;
+    size_t visited = 0;
+    auto visit = [&](const Point& offset, int up_left, int down_left) {
+        if (++visited % 1024 == 0) sector.field().poll();
+        if ((reach.up - up_left) - (reach.down - down_left) > reach.net) return visited <= 64 * limit;
+        auto [dots, rank] = sector.order.dots_and_rank(offset);
+        Point seed = target + offset;
+        for (const OperatorPointer& op : operators) {
+            if (op->terms.empty()) continue;
+            const Term& lead = op->terms[0];
+            if (dots + lead.dots < 0 || dots + lead.dots > reach.dots || rank + lead.rank > reach.rank) continue;
+            if (count_at_or_above(sector.order, *op, offset, {dots, rank}) && op->seeds.contains(seed))
+                parts.push_back({op, offset});
+        }
+        return parts.size() <= limit && visited <= 64 * limit;
+    };
+    Point offset;
+    if (!visit_offsets(target, reach.movable, reach.up, reach.down, offset, visit)) return std::nullopt;
+    return parts;
+}
+
+SparseRow isolate(const Field& field, const Order& order, const std::vector<Part>& parts, const Point& target,
+                  u32 symbolic) {
+    const int size = order.size;
+    const u32 slots = __builtin_popcount(symbolic) + 1;
+    PointTable table(size);
+    table.number(Point());
+    std::vector<Point> shifts(1);
+    std::vector<char> stays(1, true);
+    std::vector<SparseRow> rows(parts.size());
+    for (size_t r = 0; r < parts.size(); ++r) {
+        if (r % 1024 == 0) field.poll();
+        const auto& [op, offset] = parts[r];
+        Key key(offset, size);
+        Point seed = target + offset;
+        size_t count = terms_at_or_above(order, parts[r]);
+        rows[r].reserve(count);
+        for (size_t t = 0; t < count; ++t) {
+            const Term& term = op->terms[t];
+            u32 shift = table.number(key, term.key);
+            if (shift == shifts.size()) {
+                shifts.push_back(offset + term.shift);
+                stays.push_back(!((seed + term.shift).where(size, [](int x) { return x < 0; }) & ~symbolic));
+            }
+            if (!stays[shift]) continue;
+            if (Value value = op->coefficient(field, term, seed)) rows[r].push_back({shift * slots, value});
+            for (u32 k = term.slopes_begin; shift && symbolic && k < term.slopes_end; ++k) {
+                const Entry& slope = op->slopes[k];
+                u32 slot = __builtin_popcount(symbolic >> slope.index);
+                if (symbolic >> slope.index & 1) rows[r].push_back({shift * slots + slot, field.decode(slope.value)});
+            }
+        }
+    }
+
+    std::vector<u32> place(shifts.size()), sorted = order.descending(shifts);
+    for (u32 k = 0; k < sorted.size(); ++k) place[sorted[k]] = k;
+    const u32 target_column = place[0] * slots;
+    std::vector<u32> lead(rows.size(), target_column);
+    for (size_t r = 0; r < rows.size(); ++r) {
+        for (Entry& entry : rows[r]) {
+            entry.index = place[entry.index / slots] * slots + entry.index % slots;
+            lead[r] = std::min(lead[r], entry.index);
+        }
+    }
+
+    // Low and short equations first, so that the first success reaches no higher than it must.
+    std::vector<u32> useful = useful_rows(rows, target_column);
+    std::sort(useful.begin(), useful.end(), [&](u32 a, u32 b) {
+        return std::make_tuple(lead[b], parts[a].op->terms.size(), a) <
+               std::make_tuple(lead[a], parts[b].op->terms.size(), b);
+    });
+    Elimination elimination(field);
+    elimination.grow(target_column + 1);
+    for (u32 r : useful)
+        if (elimination.insert(rows[r], r) == target_column) return elimination.last_combination();
+    return {};
+}

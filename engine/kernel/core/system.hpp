@@ -1,0 +1,109 @@
+// One sector's share of the triangular system (paper, section 3.2): its queue, its equations and their solution.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "rules.hpp"
+
+// Integrals that one sector hands to a lower one, and later the numbers that travel between the two.
+struct Flow {
+    u32 sector;
+    std::vector<std::int16_t> excesses;
+    std::vector<u32> upper, lower;  // their nodes in the two systems
+    std::vector<Value> values;      // for each integral, a weight per target or a coefficient per master
+    std::vector<u32> masters;
+};
+
+// Why `expand` stopped at an integral. `uses` is 0 if nothing applies, else how often recipes served its face.
+struct Stop {
+    Point integral;
+    size_t uses;
+};
+
+using Combination = std::vector<std::pair<Point, Value>>;
+
+class System {
+public:
+    System(const Sector& sector, bool recorded);
+
+    const Field& field() const { return field_; }
+    int size() const { return size_; }
+
+    // Only for sector 0, where the targets start. The points hold indices.
+    void add_targets(const std::vector<Combination>& targets);
+    // Each operator at each seed becomes a target, seed by seed.
+    void add_identities(const std::vector<OperatorPointer>& operators, const std::vector<Point>& seeds);
+    void receive(const std::shared_ptr<Flow>& flow);
+
+    // The queue is worked off in layers of equal dots and rank. Returns those of the next layer, and its size.
+    std::optional<std::array<size_t, 3>> next_layer();
+    // Write an equation for each integral of the layer. Returns nothing once the layer is done.
+    std::optional<Stop> expand(RuleBook& book);
+    // Leave the integral at which `expand` stopped unreduced.
+    void leave();
+
+    std::vector<std::shared_ptr<Flow>> outflows() const;
+    std::vector<Point> leftovers() const;
+    // Each equation of an integral, as the integral and what it equals.
+    std::vector<std::pair<Point, Combination>> equations() const;
+    size_t equation_count = 0, term_count = 0, stored_terms = 0;
+
+    // From the targets down: carry their weights through the equations written so far, which are then forgotten.
+    void push_down(size_t targets);
+    // Fill the outflows, and return each leftover's weight per target.
+    std::vector<std::vector<Value>> finish_down(size_t targets);
+    // From the masters up, once the lower sectors have done so. `own_masters` numbers the leftovers.
+    // Returns the rows of the targets, if they are here.
+    std::vector<SparseRow> pull_up(const std::vector<u32>& own_masters);
+
+private:
+    // node = scale * sum over its terms of coefficient * node
+    struct Equation {
+        u32 node, length;
+        size_t begin;
+        Value scale;
+    };
+    struct Block {
+        std::vector<Equation> equations;  // each uses only nodes of later ones
+        std::vector<Value> coefficients;
+        std::vector<u32> nodes;
+        bool tails = false;
+    };
+    // The terms of an operator from `first` on, which have fewer dots than the integrals being reduced. Many recipes
+    // use the same seed, so these terms get a node, and are written only once.
+    struct Tails {
+        PointTable seeds;
+        std::vector<u32> nodes;
+    };
+
+    u32 node_at(const Key& base, const Key& shift);
+    void place(u32 node);
+    void close_target();
+    void add_term(const Key& base, const Key& shift, Value coefficient);
+    void add_terms(const Operator& op, const Point& seed, size_t first, size_t skipped);
+    void close_equation(u32 node, Value scale);
+    void apply(const Recipe& recipe, const SparseRow& weights, const Point& integral);
+    void finish_layer();
+    void write_tails();
+    void release();
+
+    Sector sector_;
+    Field field_;
+    int size_;
+    PointTable table_;
+    std::vector<bool> vanishes_;
+    std::map<std::pair<int, int>, std::vector<u32>> queue_;
+    std::vector<u32>* layer_ = nullptr;
+    std::pair<int, int> grade_{-1, -1};
+    size_t done_ = 0;
+    Block open_;
+    std::vector<Block> blocks_;
+    std::vector<std::pair<std::pair<const Operator*, size_t>, Tails>> tails_;
+    std::vector<u32> leftovers_, targets_;
+    std::vector<std::shared_ptr<Flow>> inflows_;
+    std::map<u32, std::shared_ptr<Flow>> outflows_;
+    Elimination elimination_;
+    Accumulator scratch_, weights_;
+    bool started_down_ = false;
+};

@@ -1,0 +1,107 @@
+"""One run through the engine in one field: rules, substitution, the check of the masters, and the final basis."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+from syzibp.engine.basis import Basis
+from syzibp.engine.field import Field, Row
+from syzibp.engine.integrals import Integral
+from syzibp.engine.job import Job, Master, Solution
+from syzibp.engine.memory import MemoryLimitError, release_freed_memory
+from syzibp.engine.reducers import Reducers
+from syzibp.engine.spanning_cuts import jobs_on_cuts, merged
+from syzibp.engine.workers import Workers
+
+SolveCuts: TypeAlias = Callable[[Sequence[Job]], list[Solution[int]]]
+
+
+class Pipeline:
+    """`values` are the symbols that the user fixed. `solve_cuts` may do the jobs on the spanning cuts elsewhere."""
+
+    def __init__(
+        self,
+        job: Job,
+        values: Mapping[str, Fraction],
+        field: Field,
+        workers: Workers,
+        solve_cuts: SolveCuts | None = None,
+    ) -> None:
+        self.reducers = Reducers(job.families, values, field, workers)
+        self._job, self._values, self._field, self._workers = job, values, field, workers
+        self._solve_cuts = solve_cuts or self._solve_cuts_side_by_side
+        self._notes: list[str] = []
+        self._statistics: Counter[str] = Counter()
+
+    def solve(self, may_cut: bool = True) -> Solution[int]:
+        job = self._job
+        reduced = self._on_cuts(self._solve_cuts) if job.spanning_cuts else None
+        shortage = None
+        if reduced is None:
+            try:
+                reduced = self.reducers.reduce(job.targets, "reducing")
+            except (MemoryLimitError, MemoryError) as error:
+                if not may_cut or job.spanning_cuts:
+                    raise
+                shortage = str(error) if isinstance(error, MemoryLimitError) else "the machine ran out of memory"
+        if reduced is None:  # outside the handler, which would keep the unfinished system alive
+            release_freed_memory()
+            reduced = self._on_cuts(lambda jobs: [self._solve_cut(job, self._workers) for job in jobs])
+            if reduced is None:
+                raise MemoryLimitError(f"{shortage}, and spanning cuts cannot help")
+            self._notes.append(f"uncut, {shortage}")
+        return self._in_basis(*reduced)
+
+    def all_masters(self) -> Solution[int]:
+        self.reducers.split(self._job.targets)
+        basis = Basis(self._job, self._values, self.reducers)
+        return Solution(basis.masters, [], basis.unconfirmed, basis.notes)
+
+    def _in_basis(self, rows: list[Row], columns: list[Integral]) -> Solution[int]:
+        basis = Basis(self._job, self._values, self.reducers, columns)
+        change = [basis.express(integral) for integral in columns]
+        if all(list(row.values()) == [1] for row in change) and len({min(row) for row in change}) == len(change):
+            places = [min(row) for row in change]
+        else:
+            rows, places = self._field.multiply(rows, change, len(basis.masters)), list(range(len(basis.masters)))
+        used = sorted(set().union(*rows), key=places.__getitem__)
+        masters: list[Master] = [basis.masters[places[column]] for column in used]
+        if used != list(range(len(used))):
+            renumbered = {column: k for k, column in enumerate(used)}
+            rows = [{renumbered[column]: value for column, value in row.items()} for row in rows]
+        for reducer in self.reducers.reducers.values():
+            self._statistics.update(reducer.statistics)
+            self._statistics.update(f"step {x.step} rules" for rules in reducer.rules.values() for x in rules.found)
+        unconfirmed = [master for master in basis.unconfirmed if master in masters]
+        return Solution(masters, rows, unconfirmed, self._notes + basis.notes, dict(self._statistics))
+
+    def _on_cuts(self, solve_cuts: SolveCuts) -> tuple[list[Row], list[Integral]] | None:
+        self.reducers.split(self._job.targets)
+        self.reducers.check()
+        if any(closure.magic for closure in self.reducers.closures.values()):
+            self._notes.append("a magic relation ties sectors on different cuts together, so no spanning cuts were used")
+            return None
+        jobs = jobs_on_cuts(self._job, self.reducers)
+        solutions = solve_cuts(jobs)
+        reduced = merged(jobs, solutions, len(self._job.targets))
+        if reduced is None:
+            self._notes.append("the spanning cuts did not end in one common basis, so they were not used")
+            return None
+        for solution in solutions:
+            self._statistics.update(solution.statistics)
+        self._statistics["cuts"] = len(jobs)
+        self._notes.append(f"reduced on {len(jobs)} spanning cut{'s' * (len(jobs) != 1)}")
+        return reduced
+
+    def _solve_cuts_side_by_side(self, jobs: Sequence[Job]) -> list[Solution[int]]:
+        done: list[Solution[int]] = []
+
+        def solve(job: Job) -> Solution[int]:
+            done.append(solution := self._solve_cut(job, self._workers.inside_thread()))
+            return solution
+
+        return self._workers.run(solve, jobs, lambda: self._workers.progress("reducing on cuts", len(done), len(jobs)))
+
+    def _solve_cut(self, job: Job, workers: Workers) -> Solution[int]:
+        return Pipeline(job, self._values, self._field, workers).solve(may_cut=False)

@@ -41,7 +41,7 @@ ParallelCompile("SYZIBP_BUILD_JOBS").install()
 setup(
     package_dir=FOLDERS,
     packages=packages(),
-    package_data={"": ["py.typed", "*.pyi", "*.lark"], "syzibp.wl": ["**/*.wl"]},
+    package_data={"": ["py.typed", "*.pyi", "*.lark"], "syzibp.wl": ["**/*.wl", "**/*.m", "**/*.wls"]},
     include_package_data=False,
     ext_modules=extensions(),
 )

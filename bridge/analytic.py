@@ -17,7 +17,7 @@ from syzibp.engine.job import Job, Progress, Solution, no_progress
 from syzibp.engine.program import Recording
 from syzibp.engine.rational import RationalFunction
 from syzibp.engine.reconstruction.confirmation import Reducer
-from syzibp.engine.reconstruction.laurent import MAX_ORDER
+from syzibp.engine.reconstruction.laurent import MAX_ORDER, Expansion
 from syzibp.engine.reconstruction.sampling import LocalRunner, Workspace
 from syzibp.engine.reconstruction.solutions import exact_solution, series_solution
 
@@ -65,7 +65,7 @@ def expand_in_eps(
         reducer,
         workspace,
     ):
-        return series_solution(recording, reducer, workspace, name, dimension, order)
+        return series_solution(recording, reducer, workspace, Expansion(name, dimension, order))
 
 
 @contextlib.contextmanager

@@ -17,10 +17,11 @@ _SIGNS_OF = {
     "start": r"\bExampleDimension\s*\[\s*[0-9]+\s*\]\s*=",
     "saved basis": r"/:\s*(?:\w+`)*Ds\s*\[",
     "amflow": r'\bAMFlowInfo\s*\[|"Propagator"\s*->',
-    "fire": r"\b(?:Internal\s*=(?!=)|PrepareIBP\s*\[)",
+    "fire": r"\b(?:PrepareIBP|CreateNewBasis)\s*\[|\bReplacements\s*=(?!=)(?![\s\S]*\b(?:NewDs|sp\[))",
     "litered": r"\bNew(?:Basis|DsBasis|DsSet)\b",
     "feyncalc": r"\bFCTopology\s*\[",
     "neatibp": r"\bLoopMomenta\s*=(?!=)",
+    "fire without rules": r"\bInternal\s*=(?!=)",
 }
 _SCRIPT_SUFFIXES = (".m", ".wl", ".wls", ".nb", ".txt")
 

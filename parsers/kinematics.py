@@ -33,7 +33,8 @@ def apply_rules(
     Returns the external momenta that remain, the propagators and the rules for scalar products.
     """
     momenta = {*loops, *externals}
-    replacements, products = [], []
+    replacements: list[Relation] = []
+    products: list[Relation] = []
     for left, right in rules:
         (replacements if lone_symbol(left) or momenta.isdisjoint(left.free_symbols) else products).append((left, right))
     values, gone = [*propagators, *(side for rule in products for side in rule)], set()
@@ -68,7 +69,8 @@ def _replaced(value: RationalFunction, left: RationalFunction, right: RationalFu
         place, ring = value.symbols.index(symbol), polynomial_ring(len(value.symbols))
         parts = [dict(part.terms()) for part in (value.numerator, value.denominator)]
         if any(powers[place] % exponent for part in parts for powers in part):
-            raise InputError(f"the rule {left} -> {right} leaves other powers of {symbol} behind")
+            cause = f"the rule {left} -> {right} leaves other powers of {symbol} behind"
+            raise InputError(f"{cause}; if {symbol} is a momentum, list it among the external ones")
         top, below = ({(*e[:place], e[place] // exponent, *e[place + 1 :]): c for e, c in p.items()} for p in parts)
         value = RationalFunction(value.symbols, ring.from_dict(top), ring.from_dict(below))
     try:

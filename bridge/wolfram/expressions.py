@@ -6,14 +6,15 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import fmpz_mpoly
-from wolframclient.language import wl
+from wolframclient.language import wl, wlexpr
 from wolframclient.language.expression import WLSymbol
 from wolframclient.serializers import export
 
 from syzibp.engine.integrals import Integral
 from syzibp.jobs import SERIES_VARIABLE
 from syzibp.parsers.results import Coefficient, Results
-from syzibp.parsers.wolfram.characters import LETTERS, wolfram_name
+from syzibp.parsers.wolfram.characters import LETTERS, in_ascii, wolfram_name
+from syzibp.parsers.wolfram.printer import quoted
 
 if TYPE_CHECKING:
     Serializable = object  # an untyped base would switch off the checking of its subclasses
@@ -42,11 +43,11 @@ def name_tree(name: str, symbol: Callable[[str], Expression]) -> Expression:
             arguments = stack.pop()
             stack[-1][-1] = stack[-1][-1](*arguments)
         else:
-            stack[-1].append(int(token) if re.fullmatch("-?[0-9]+", token) else symbol(_unescaped(token)))
+            stack[-1].append(int(token) if re.fullmatch("-?[0-9]+", token) else symbol(unescaped(token)))
     return stack[0][0]
 
 
-def _unescaped(name: str) -> str:
+def unescaped(name: str) -> str:
     name = re.sub(r"\\\[(\w+)\]", lambda match: LETTERS.get(match[1], match[0]), name)
     return re.sub(r"\\:(\w{4})|\\\|(\w{6})", lambda match: chr(int(match[1] or match[2], 16)), name)
 
@@ -92,6 +93,16 @@ def rules(results: Results) -> list[Expression]:
         return combination((results.masters[k], c) for k, c in row.items())
 
     return [wl.Rule(integral(target), right(row)) for target, row in results.rules()]
+
+
+def wolfram_text(expression: Expression) -> bytes:
+    """Text in ASCII, which Get reads the same on every system. wolframclient's own strings stop at Latin-1."""
+
+    def escaped(part: Expression) -> Expression:
+        return wlexpr(in_ascii(quoted(part))) if isinstance(part, str) else part
+
+    text: bytes = export(expression, target_format="wl", normalizer=escaped)
+    return text
 
 
 def wxf(expression: Expression) -> bytes:

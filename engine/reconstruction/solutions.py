@@ -7,7 +7,7 @@ from syzibp.engine.program import Recording
 from syzibp.engine.rational import RationalFunction
 from syzibp.engine.reconstruction.confirmation import Reducer, independent_check
 from syzibp.engine.reconstruction.functions import Reconstruction, black_box, reconstruct
-from syzibp.engine.reconstruction.laurent import expand_program, series_check
+from syzibp.engine.reconstruction.laurent import Expansion, SeriesAtPoint, expanded_function, expanded_program
 from syzibp.engine.reconstruction.sampling import Workspace
 
 
@@ -22,23 +22,31 @@ def exact_solution(
 
 
 def series_solution(
-    recording: Recording, reducer: Reducer, workspace: Workspace, dimension_name: str, dimension: int, order: int
+    recording: Recording, reducer: Reducer, workspace: Workspace, expansion: Expansion
 ) -> Solution[dict[int, RationalFunction]]:
-    """The coefficients through eps^order, where the symbol `dimension_name` is dimension - 2 eps."""
     box = black_box(recording.program, recording.symbols, workspace)
     with workspace.off_the_record():
         check = independent_check(recording, reducer, box)
         workspace.begin("expanding in eps")
-        expanded = expand_program(recording.program, recording.symbols.index(dimension_name), dimension, order)
-        check = series_check(box, check, dimension_name, dimension, expanded)
-    box = black_box(expanded.program, [name for name in recording.symbols if name != dimension_name], workspace)
-    result = reconstruct(box, check)
-    functions = iter(result.functions())
-    series = [
-        {power: f for power, f in zip(range(lowest, order + 1), functions, strict=False) if f is not None} or None
-        for lowest in expanded.lowest.tolist()
-    ]
-    return _solution(recording.solution, series, result, workspace)
+        at_point = SeriesAtPoint(box, check, expansion)
+    expanded = expanded_program(recording.program, recording.symbols.index(expansion.name), expansion, at_point.degree)
+    series: list[dict[int, RationalFunction]] = []
+    if expanded is None:
+        result = reconstruct(box, check, expansion.name)
+        workspace.begin("expanding in eps", len(box.everything))
+        for output, function in enumerate(result.functions()):
+            series.append({} if function is None else expanded_function(function, expansion))
+            at_point.confirm(output, series[-1])
+            workspace.advance(1)
+    else:
+        program, lowest = expanded
+        box = black_box(program, [name for name in recording.symbols if name != expansion.name], workspace)
+        result = reconstruct(box, at_point.check_from(lowest))
+        functions = iter(result.functions())
+        for first in lowest:
+            own = zip(range(first, expansion.order + 1), functions, strict=False)
+            series.append({power: function for power, function in own if function is not None})
+    return _solution(recording.solution, [terms or None for terms in series], result, workspace)
 
 
 def _solution(

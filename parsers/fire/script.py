@@ -6,6 +6,7 @@ from dataclasses import replace
 from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family, Permutation
 from syzibp.parsers.fire import declarations
+from syzibp.parsers.litered.options import sector_options, with_options
 from syzibp.parsers.model import Project
 from syzibp.parsers.wolfram import settings
 from syzibp.parsers.wolfram.characters import short_name
@@ -31,13 +32,14 @@ class _Reader:
         self.prepared: Family | None = None
         self.saved: dict[str, Family] = {}
         saving = dict.fromkeys(("SaveStart", "SaveSBases", "CreateNewBasis"), self.save)
-        self.script = Script(source, {"Prepare": self.prepare, "SetOptions": self.set_options, **saving})
+        commands = {"Prepare": self.prepare, "SetOptions": self.set_options, "AnalyzeSectors": self.analyse_sectors}
+        self.script = Script(source, {**commands, **saving})
 
     def read(self) -> Project:
         self.script.run()
         families = list(self.saved.values()) or [self.prepared or self.family()]
-        if len(families) == 1:
-            return Project([replace(families[0], name=self.name)], notes=self.script.notes)
+        if len({(family.generators, family.cut) for family in families}) == 1:
+            return Project([replace(families[-1], name=self.name)], notes=self.script.notes)
         return Project([replace(family, name=name) for name, family in self.saved.items()], notes=self.script.notes)
 
     def set_options(self, script: Script, node: Call) -> None:
@@ -49,19 +51,27 @@ class _Reader:
         self.set_options(script, node)
         self.prepared = self.family()
 
+    def analyse_sectors(self, script: Script, node: Call) -> None:
+        """LiteRed's, whose cut and sectors FIRE then takes over."""
+        if not self.saved:
+            self.saved[self.name] = self.family()
+        name = list(self.saved)[-1]
+        self.saved[name] = with_options(self.saved[name], sector_options(script, node))
+
     def save(self, script: Script, node: Call) -> None:
         family, self.prepared = self.prepared or self.family(), None
         target = script.attempt(node.arguments[0]) if node.arguments else self.name
         texts = [part for part in parts(target) if isinstance(part, str)] or [settings.name_of(target, "the name")]
         name = re.split(r"[/\\]", texts[-1])[-1] or self.name
-        if node.name == "CreateNewBasis" and self.saved and family == list(self.saved.values())[-1]:
-            return
         if self.saved.get(name, family).generators != family.generators:
             raise InputError(f"another family was already saved as {name}")
-        if not self.saved or family.generators != list(self.saved.values())[-1].generators or name in self.saved:
-            self.saved[name] = family
-        else:  # saved again under another name, as a script for LiteRed and FIRE does
-            self.saved[list(self.saved)[-1]] = family
+        last = list(self.saved)[-1] if self.saved else name
+        if node.name == "SaveSBases" and self.saved.get(last, family).generators == family.generators:
+            name, earlier = last, self.saved.get(last, family)  # the basis that LiteRed was given, saved for FIRE
+            family = replace(
+                family, cut=family.cut | earlier.cut, top_sectors=family.top_sectors or earlier.top_sectors
+            )
+        self.saved[name] = family
 
     def key(self, name: str) -> Node:
         qualified = Symbol(f"FIRE`{name}")
@@ -82,7 +92,7 @@ class _Reader:
             settings.required(script, self.key("Internal")),
             settings.optional(script, self.key("External")),
             settings.required(script, self.key("Propagators")),
-            [settings.optional(script, self.key("Replacements"))],
+            [settings.optional(script, self.key(rules)) for rules in ("MomentumConservation", "Replacements")],
             settings.name_of(script.evaluate(self.options.get("DVar", "d")), "DVar"),
         )
         given = family.size - family.added_numerators

@@ -90,10 +90,8 @@ def _without_lorentz_identities(generators: list[Generator], size: int) -> list[
     loops = sum(1 for generator in generators if generator.divergence)
     externals, left = divmod(size - comb(loops + 1, 2), loops) if loops else (-1, 0)
     count = loops * (loops + externals)
-    if externals >= 0 and not left and len(generators) == count + comb(externals, 2):
-        if not any(generator.divergence for generator in generators[count:]):
-            return generators[:count]
-    return generators
+    as_expected = externals >= 0 and not left and len(generators) == count + comb(externals, 2)
+    return generators[:count] if as_expected and not any(g.divergence for g in generators[count:]) else generators
 
 
 def _dimension(generators: list[Generator]) -> str:

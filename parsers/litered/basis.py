@@ -1,6 +1,6 @@
 """LiteRed's bases, from the scripts that define them and from the main files of saved directories."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 
@@ -11,19 +11,17 @@ from syzibp.engine.family import Family
 from syzibp.engine.rational import ONE, RationalFunction
 from syzibp.parsers.kinematics import external_products, product_coefficients, product_of
 from syzibp.parsers.litered.directory import definitions
+from syzibp.parsers.litered.options import OPTIONS, UNSET, read_options, sector_options, with_options
 from syzibp.parsers.model import Project
 from syzibp.parsers.wolfram import settings
-from syzibp.parsers.wolfram.characters import product_name, short_name, wolfram_name
+from syzibp.parsers.wolfram.characters import product_name, wolfram_name
 from syzibp.parsers.wolfram.family_text import FamilyText, braced, column
 from syzibp.parsers.wolfram.printer import excerpt
 from syzibp.parsers.wolfram.script import Place, Script
 from syzibp.parsers.wolfram.source import Source
 from syzibp.parsers.wolfram.syntax import parse
-from syzibp.parsers.wolfram.tree import Call, Node, Symbol, call, flattened, is_call, is_rule, list_of, parts
+from syzibp.parsers.wolfram.tree import Call, Node, Symbol, call, flattened, is_call, list_of, parts
 from syzibp.parsers.wolfram.values import symbol_text
-
-_OPTIONS = ("CutDs", "EMs", "Append", "SectorsPattern", "AnalyzeSectors", "PowerShifts")
-_UNSET = (Symbol("None"), Symbol("Automatic"), Symbol("True"), Symbol("False"))
 
 
 @dataclass
@@ -46,7 +44,7 @@ def read_saved(source: Source) -> Project:
     """A main file."""
     reader = _Reader(source)
     script, saved = reader.script, {}
-    for name, key, start, end in definitions(source, "Ds", "LMs", "Definitions", *_OPTIONS):
+    for name, key, start, end in definitions(source, "Ds", "LMs", "Definitions", *OPTIONS):
         statement = parse(source, start, end)[0].node
         if is_call(statement, "TagSet", "TagSetDelayed") and statement.arguments[1] == call(key, Symbol(name)):
             saved[name, key] = statement.arguments[2], start
@@ -59,7 +57,7 @@ def read_saved(source: Source) -> Project:
             for held in flattened(own.get("Definitions", list_of(()))):
                 if is_call(held, "Hold") and held.arguments:
                     script.evaluate(held.arguments[-1])
-            options = [call("Rule", Symbol(key), own[key]) for key in _OPTIONS if key in own]
+            options = [call("Rule", Symbol(key), own[key]) for key in OPTIONS if key in own]
             script.evaluate(call("NewBasis", Symbol(name), own["Ds"], own["LMs"], *options))
     return reader.project()
 
@@ -102,7 +100,7 @@ class _Reader:
         if len(node.arguments) < 3:
             raise InputError(f"{node.name} needs a name, the denominators and the loop momenta")
         name, denominators, loops = (script.evaluate(argument) for argument in node.arguments[:3])
-        options = self.options(node.arguments[3:])
+        options = read_options(script, node.arguments[3:])
         basis = _Basis(script.place, denominators, loops, options, self.products(), self.dimension)
         self.bases[settings.name_of(name, "the name of a basis")] = basis
         return name
@@ -110,24 +108,11 @@ class _Reader:
     def analyse_sectors(self, script: Script, node: Call) -> None:
         basis = self.bases.get(symbol_text(script.attempt(node.arguments[0])) or "") if node.arguments else None
         if basis is not None:
-            patterns = [x for x in node.arguments[1:2] if not is_rule(x)]
-            basis.options |= {"AnalyzeSectors": script.evaluate(x) for x in patterns}
-            basis.options |= self.options(node.arguments[1 + len(patterns) :])
+            basis.options |= sector_options(script, node)
 
     def denominators(self, script: Script, node: Call) -> Node:
         basis = self.bases.get(symbol_text(script.attempt(node.arguments[0])) or "") if node.arguments else None
         return call("Hold", node) if basis is None or "Append" in basis.options else basis.denominators
-
-    def options(self, arguments: Sequence[Node]) -> dict[str, Node]:
-        """Only those that matter are evaluated: a Directory may well depend on what only Mathematica knows."""
-        options = {}
-        for argument in flattened(list_of(arguments)):
-            for rule in [argument] if is_rule(argument) else flattened(self.script.evaluate(argument)):
-                if not is_rule(rule):
-                    raise InputError(f"the option {excerpt(rule)} is not understood")
-                if (key := short_name(excerpt(rule.arguments[0]).strip('"'))) in _OPTIONS:
-                    options[key] = self.script.evaluate(rule.arguments[1])
-        return options
 
     def products(self) -> dict[Node, Node]:
         script = self.script
@@ -147,8 +132,8 @@ class _Reader:
 
     def family(self, name: str, basis: _Basis) -> Family:
         loops = settings.names(basis.loops, "the list of loop momenta")
-        listed = basis.options.get("EMs", _UNSET[1])
-        extra = [] if listed in _UNSET else settings.names(listed, "EMs")
+        listed = basis.options.get("EMs", UNSET[0])
+        extra = [] if listed in UNSET else settings.names(listed, "EMs")
         vectors = list(self.vectors | dict.fromkeys([*loops, *extra]))
         formulas = settings.Formulas(vectors)
         denominators = []
@@ -171,7 +156,7 @@ class _Reader:
             self.script.notes.append(f"{name} gives no value to {', '.join(free)}, which stays as a symbol")
         added = _numerators(denominators, loops, externals)
         family = define_family(name, loops, externals, [*denominators, *added], products, basis.dimension)
-        return _with_options(replace(family, added_numerators=len(added)), basis.options)
+        return with_options(replace(family, added_numerators=len(added)), basis.options)
 
     def check_declared(self, denominator: Node, vectors: Sequence[str]) -> None:
         for part in parts(denominator):
@@ -195,39 +180,6 @@ def _numerators(
     for denominator in given:
         system.insert(product_coefficients(denominator, pairs))
     return [product_of(pair) for place, pair in enumerate(pairs) if system.insert({place: ONE}) is None]
-
-
-def _with_options(family: Family, options: Mapping[str, Node]) -> Family:
-    shifts = options.get("PowerShifts", _UNSET[0])
-    if shifts not in _UNSET and any(shift != 0 for shift in flattened(shifts)):
-        raise InputError("PowerShifts, indices that are not integers, are not supported")
-    patterns = [
-        options[key] for key in ("AnalyzeSectors", "SectorsPattern") if options.get(key, _UNSET[0]) not in _UNSET
-    ]
-    choices = [_sector_pattern(choice, family.size) for pattern in patterns[:1] for choice in _alternatives(pattern)]
-    cut = options.get("CutDs", _UNSET[1])
-    if cut in _UNSET:  # a line that every sector must have is cut
-        mask = [int(cut != _UNSET[0] and bool(choices) and all(x[i] == 1 for x in choices)) for i in range(family.size)]
-    else:
-        mask = settings.integers(cut, "CutDs", range(family.size + 1))
-    lines = [i + 1 for i, flag in enumerate(mask) if flag] if max(mask, default=0) <= 1 else mask
-    tops = tuple(sum(1 << i for i, entry in enumerate(choice) if entry != 0) for choice in choices)
-    return replace(family.with_cut(lines), top_sectors=() if tops == (2**family.size - 1,) else tops)
-
-
-def _alternatives(pattern: Node) -> Sequence[Node]:
-    return pattern.arguments if is_call(pattern, "Alternatives") else [pattern]
-
-
-def _sector_pattern(pattern: Node, size: int) -> list[Node]:
-    """An entry for each line: 0, 1, or anything else for both."""
-    items = list(settings.entries(pattern, "the pattern of sectors"))
-    runs = [i for i, item in enumerate(items) if is_call(item, "BlankSequence", "BlankNullSequence")]
-    if runs and runs[-1] - runs[0] == len(runs) - 1:
-        items[runs[0] : runs[-1] + 1] = [items[runs[0]]] * (size - len(items) + len(runs))
-    if len(items) != size:
-        raise InputError(f"the pattern of sectors {excerpt(pattern)} does not fit {size} denominators")
-    return items
 
 
 def write_family(project: Project) -> str:

@@ -19,7 +19,7 @@ def operands(node: Node, name: str) -> Sequence[Node]:
 def plus(*terms: Node) -> Node:
     constant: int | Fraction = 0
     collected: dict[Hashable, tuple[int | Fraction, Sequence[Node]]] = {}
-    for term in (part for term in terms for part in operands(term, "Plus")):
+    for term in (part for given in terms for part in operands(given, "Plus")):
         if isinstance(term, int | Fraction):
             constant += term
             continue
@@ -34,7 +34,7 @@ def plus(*terms: Node) -> Node:
 def times(*factors: Node) -> Node:
     weight: int | Fraction = 1
     exponents: dict[Node, list[Node]] = {}
-    for factor in (part for factor in factors for part in operands(factor, "Times")):
+    for factor in (part for given in factors for part in operands(given, "Times")):
         if isinstance(factor, int | Fraction):
             weight = _checked(weight * factor)
         else:

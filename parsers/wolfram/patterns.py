@@ -40,7 +40,7 @@ class Matcher:
     def rewritten(self, node: Node, pattern: Node, body: Node) -> Node | None:
         """The body with the pattern's names filled in, if the node matches as a whole."""
         if is_call(body, "Condition") and len(body.arguments) == 2:
-            body, pattern = body.arguments[0], call("Condition", pattern, body.arguments[1])
+            pattern, body = call("Condition", pattern, body.arguments[1]), body.arguments[0]
         bindings = next(self.matches(node, pattern, {}), None)
         if bindings:
             body = substituted(body, bindings)

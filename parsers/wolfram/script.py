@@ -86,6 +86,8 @@ class Script:
         self.reading.append(source.path and os.path.abspath(source.path))
         try:
             for statement in parse(source):
+                if is_call(statement.node, "Exit", "Quit"):
+                    break
                 self.place = Place(source, statement.offset)
                 self.last = self.attempt(statement.node, whole=True)
         finally:

@@ -47,9 +47,10 @@ class Formulas:
             return product(self.value(node.arguments[0]), self.value(node.arguments[-1]))
         if name == "Momentum" and node.arguments:
             return self.value(node.arguments[0])
-        if name not in ("Plus", "Times", "Power") and symbol_text(node) not in self._momenta:
-            if name in _NOT_RATIONAL or any(symbol_text(part) in self._momenta for part in parts(node)):
-                raise InputError(f"{excerpt(node)} is not understood: {excerpt(head)} is no function that we know")
+        if name in ("Plus", "Times", "Power") or symbol_text(node) in self._momenta:
+            return None
+        if name in _NOT_RATIONAL or any(symbol_text(part) in self._momenta for part in parts(node)):
+            raise InputError(f"{excerpt(node)} is not understood: {excerpt(head)} is no function that we know")
         return None
 
 

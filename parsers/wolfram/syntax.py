@@ -53,7 +53,7 @@ def parse(source: Source, start: int = 0, end: int | None = None) -> list[Statem
                 offsets[-1].append(start + offset)
             separated = len(opened) == 1 and kind in ("_LBRACE", "COMMA")
             complete = complete if kind == "AFFIX" else kind not in ("INFIX", "SIGN", "QUESTION")
-        nodes = parser.feed_eof()
+        nodes = parser.feed_token(Token("$END", ""))
     except UnexpectedCharacters as error:
         offset = error.pos_in_stream or 0
         cause = "this string is never closed" if text[offset] == '"' else f"unexpected character {text[offset]!r}"
@@ -93,7 +93,7 @@ class _Compound(list[Node]):
 def _node(item: Any) -> Node:
     if isinstance(item, _Compound):
         return call("CompoundExpression", *item, *[NULL] * item.silent)
-    return call("Span", *item) if isinstance(item, list) else item  # type: ignore[no-any-return]
+    return call("Span", *item) if isinstance(item, list) else item
 
 
 class _Builder(Transformer[Token, Any]):
@@ -113,7 +113,7 @@ class _Builder(Transformer[Token, Any]):
 
     def chain(self, children: list[Any]) -> Node:
         if len(children) == 1:
-            return _atom(children[0]) if isinstance(children[0], Token) else children[0]  # type: ignore[no-any-return]
+            return _atom(children[0]) if isinstance(children[0], Token) else children[0]
         return grouped(_with_operators(children))
 
     def group(self, children: list[Any]) -> Node:

@@ -139,8 +139,10 @@ def evaluated_entries(source: Source, heads: Heads | None, stop: NotPlain) -> li
 
 def _of_statement(script: Script, statement: Statement, converter: Converter, heads: Heads | None) -> Iterator[Entry]:
     node, offsets = statement.node, statement.item_offsets
-    listed = is_call(node, "List") and len(node.arguments) == len(offsets)
-    for item, offset in zip(node.arguments, offsets, strict=True) if listed else [(node, statement.offset)]:
+    items = node.arguments if is_call(node, "List") else ()
+    for item, offset in (
+        zip(items, offsets, strict=True) if 0 < len(items) == len(offsets) else [(node, statement.offset)]
+    ):
         script.place = Place(script.place.source, offset)
         with script.place.blamed():
             yield from _entries(script.evaluate(call("List", item)), offset, converter, heads)

@@ -107,14 +107,17 @@ void bind_slice(py::module_& module) {
                  return slice.rows<uint64_t>(
                      1, [&](const Quotient& function, uint64_t* row) { *row = elasticity(slice.field, function, x); });
              })
+        .def("lowest_power",
+             [](const Slice& slice) {
+                 int lowest = 0;
+                 for (const Quotient& function : slice.functions) lowest = std::min(lowest, leading_power(function));
+                 return lowest;
+             })
         .def("expand", [](Slice& slice, int lowest, int highest) {
             require(lowest <= highest);
-            bool complete = true;
-            const auto coefficients = slice.rows<uint64_t>(size_t(highest - lowest + 1), [&](auto& function, auto row) {
-                require(!function.denominator.empty());
-                complete &= expand(slice.field, function, lowest, highest, row);
+            return slice.rows<uint64_t>(size_t(highest - lowest + 1), [&](const Quotient& function, uint64_t* row) {
+                expand(slice.field, function, lowest, highest, row);
             });
-            return complete ? std::optional(coefficients) : std::nullopt;
         });
 }
 
@@ -243,10 +246,12 @@ void bind_table(py::module_& module) {
         });
 }
 
-py::object laurent_program(uint32_t inputs, const py::bytes& code, const py::bytes& outputs, uint32_t variable,
-                           int64_t dimension, int order, uint64_t prime, const Residues& point, int terms,
-                           size_t limit) {
-    require(variable < inputs && point.size() == inputs && terms > 1 && size_t(terms) < MAX_SUMMANDS);
+py::object laurent_program(const std::tuple<uint32_t, py::bytes, py::bytes>& parts,
+                           const std::tuple<uint32_t, int64_t, int>& around, uint64_t prime, const Residues& point,
+                           const std::vector<int>& trial_terms, size_t limit) {
+    const auto& [inputs, code, outputs] = parts;
+    const auto& [variable, dimension, order] = around;
+    require(variable < inputs && point.size() == inputs);
     const Program program{inputs, vector_of<uint32_t>(code), vector_of<uint32_t>(outputs)};
     const Expansion expansion{variable, dimension, order};
     Program expanded;
@@ -254,11 +259,13 @@ py::object laurent_program(uint32_t inputs, const py::bytes& code, const py::byt
     bool done;
     {
         const Release released;
-        const Spans spans = find_spans(program, expansion, Field(prime), point, terms);
+        Spans spans;
+        for (const int terms : trial_terms)
+            if (spans.lowest.empty()) spans = find_spans(program, expansion, Field(prime), point, terms);
         done = !spans.lowest.empty() && expand_program(program, expansion, spans, limit, expanded, lowest);
     }
     if (!done) return py::none();
-    return py::make_tuple(bytes_of(expanded.code), bytes_of(expanded.outputs), copy_of(lowest));
+    return py::make_tuple(bytes_of(expanded.code), bytes_of(expanded.outputs), lowest);
 }
 
 }  // namespace

@@ -109,13 +109,15 @@ uint64_t elasticity(const Field& field, const Quotient& function, uint64_t x) {
     return field.times(field.times(x, cross), field.inverse(field.times(top, bottom)));
 }
 
-bool expand(const Field& field, const Quotient& function, int lowest, int highest, uint64_t* coefficients) {
+int leading_power(const Quotient& function) { return valuation(function.numerator) - valuation(function.denominator); }
+
+void expand(const Field& field, const Quotient& function, int lowest, int highest, uint64_t* coefficients) {
     const auto& [top, bottom] = function;
     std::fill(coefficients, coefficients + (highest - lowest + 1), 0);
-    if (top.empty()) return true;
+    if (top.empty()) return;
     const size_t top_start = size_t(valuation(top)), bottom_start = size_t(valuation(bottom));
-    const int leading = int(top_start) - int(bottom_start);
-    if (leading < lowest) return false;
+    const int leading = leading_power(function);
+    if (leading < lowest) throw std::invalid_argument("a lower power occurs");
     const uint64_t scale = field.inverse(bottom[bottom_start]);
     for (int power = leading; power <= highest; ++power) {
         const size_t k = size_t(power - leading);
@@ -126,7 +128,6 @@ bool expand(const Field& field, const Quotient& function, int lowest, int highes
         const uint64_t wanted = top_start + k < top.size() ? top[top_start + k] : 0;
         *coefficient = field.times(field.minus(wanted, field.reduce(known)), scale);
     }
-    return true;
 }
 
 }  // namespace syzibp::interpolation

@@ -29,7 +29,10 @@ int divide_out(const Field& field, Residues& polynomial, const Residues& factor,
 // x f'(x) / f(x), or 0 at a root or a pole.
 uint64_t elasticity(const Field& field, const Quotient& function, uint64_t x);
 
-// Writes the coefficients of the powers lowest to highest of the expansion at 0. False if a lower power occurs.
-bool expand(const Field& field, const Quotient& function, int lowest, int highest, uint64_t* coefficients);
+// The first power in the expansion at 0 of a function that is not zero.
+int leading_power(const Quotient& function);
+
+// Writes the coefficients of the powers lowest to highest of that expansion. No lower power may occur.
+void expand(const Field& field, const Quotient& function, int lowest, int highest, uint64_t* coefficients);
 
 }  // namespace syzibp::interpolation

@@ -1,19 +1,31 @@
-from fractions import Fraction
-
 import pytest
-import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.programs import Builder
 from support.recordings import MASTER, recording_of, reducer_of, symbols
+from syzibp.engine.errors import ReductionError
 from syzibp.engine.job import Solution
 from syzibp.engine.program import Recording
 from syzibp.engine.rational import RationalFunction
+from syzibp.engine.reconstruction import laurent, solutions
+from syzibp.engine.reconstruction.laurent import Expansion
 from syzibp.engine.reconstruction.sampling import Workspace
 from syzibp.engine.reconstruction.solutions import series_solution
 
 d, eps, s, t = symbols("d eps s t")
+
+
+@pytest.fixture(scope="module", autouse=True, params=["the program", "the result"])
+def expanding(request):
+    """Force each of the two ways in turn."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.param == "the program":
+            patch.setattr(laurent, "WORDS_PER_EXPANDED_TERM", 10**9)
+            patch.setattr(solutions, "expanded_function", None)
+        else:
+            patch.setattr(solutions, "expanded_program", lambda *_: None)
+        yield request.param
 
 
 def assert_is_series(series, function, dimension, order):
@@ -26,18 +38,28 @@ def assert_is_series(series, function, dimension, order):
 
 def expanded(functions, names, dimension, order):
     recording = recording_of(functions, names)
-    solution = series_solution(recording, reducer_of(functions), Workspace(), "d", dimension, order)
+    solution = series_solution(recording, reducer_of(functions), Workspace(), Expansion("d", dimension, order))
     return [row.get(0, {}) for row in solution.rows]
 
 
-def test_a_series_agrees_with_sympy():
-    (series,) = expanded([(d - 3) * (3 * d - 10) / ((d - 4) ** 2 * (d - 1) * (d * s - t))], "s d t", 4, 1)
-    e, x, y = sympy.symbols("e x y")
-    expected = sympy.series((1 - 2 * e) * (2 - 6 * e) / (4 * e**2 * (3 - 2 * e) * ((4 - 2 * e) * x - y)), e, 0, 2)
+def test_denominators_that_mix_d_with_invariants():
+    function = (d - 3) * (3 * d - 10) * (d + s * t) / ((d - 4) ** 2 * (d - 1) * (d * s - t) * s * (s + t) ** 2)
+    (series,) = expanded([function], "s d t", 4, 1)
     assert sorted(series) == [-2, -1, 0, 1]
-    for power, coefficient in series.items():
-        value = expected.removeO().coeff(e, power).subs({x: 3, y: 7})
-        assert coefficient.substitute({"s": 3, "t": 7}) == Fraction(value.p, value.q)
+    assert str(series[-2]) == "(s*t+4)/(6*s*(4*s-t)*(s+t)^2)"
+    assert_is_series(series, function, 4, 1)
+
+
+def test_a_wrong_expansion_is_not_returned(expanding, monkeypatch):
+    name = "expanded_program" if expanding == "the program" else "expanded_function"
+    right = getattr(solutions, name)
+
+    def around_six(*arguments):
+        return right(*(Expansion("d", 6, 1) if isinstance(a, Expansion) else a for a in arguments))
+
+    monkeypatch.setattr(solutions, name, around_six)
+    with pytest.raises(ReductionError, match="wrong at a fresh point"):
+        expanded([s / (d - 3)], "d s", 4, 1)
 
 
 @pytest.mark.parametrize("dimension", [4, 2, 0, -2])
@@ -48,7 +70,7 @@ def test_orders_and_dimensions(dimension, order):
         assert_is_series(series, function, dimension, order)
 
 
-@settings(derandomize=True, max_examples=80, deadline=None)
+@settings(derandomize=True, max_examples=40, deadline=None)
 @given(
     st.lists(st.tuples(st.sampled_from("+-*/~"), st.integers(0, 99), st.integers(0, 99)), max_size=9),
     st.integers(-1, 3),
@@ -70,6 +92,6 @@ def test_poles_that_cancel_along_the_way(steps, order):
         functions.append(function)
         nodes.append(node)
     recording = Recording(("d", "s"), builder.program(nodes), Solution([MASTER], [{0: i} for i in range(len(nodes))]))
-    solution = series_solution(recording, reducer_of(functions), Workspace(), "d", 4, order)
+    solution = series_solution(recording, reducer_of(functions), Workspace(), Expansion("d", 4, order))
     for row, function in zip(solution.rows, functions, strict=True):
         assert_is_series(row.get(0, {}), function, 4, order)

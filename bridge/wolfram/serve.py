@@ -1,0 +1,51 @@
+"""Answer one request of the Wolfram Language package: `python -m syzibp.wolfram.serve FOLDER`.
+
+The folder holds request.json. It gains `progress` while the work lasts, `log` for whatever is printed, and at last
+reply.wl, which is {"done", notes, result} or {message name, message text}.
+"""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+PROTOCOL = 1
+
+
+def main() -> None:
+    folder = Path(sys.argv[1])
+    # Nobody reads the pipes that the kernel gave us, so a full one would block for ever.
+    log = os.open(folder / "log", os.O_WRONLY | os.O_CREAT)
+    os.dup2(log, 1)
+    os.dup2(log, 2)
+    sys.set_int_max_str_digits(0)
+    serve(folder)
+
+
+def serve(folder: Path) -> None:
+    from syzibp.engine.errors import InputError, SingularPointError, SyzIBPError
+    from syzibp.files import write_atomically
+    from syzibp.progress import ticking
+    from syzibp.wolfram import expressions, tasks
+    from syzibp.wolfram.request import Request
+
+    fields = json.loads((folder / "request.json").read_bytes())
+    reply: list[object]
+    try:
+        if fields["format"] != PROTOCOL:
+            raise InputError("the package and the engine are of different versions; run syzibp install-wl again")
+        with ticking(lambda line: (folder / "progress").write_text(f"{line}\n", encoding="utf-8")) as progress:
+            reply = ["done", *tasks.TASKS[fields["task"]](Request(fields, folder), progress)]
+    except SingularPointError as error:
+        reply = ["singular", str(error)]
+    except (InputError, OSError) as error:
+        reply = ["input", str(error)]
+    except SyzIBPError as error:
+        reply = ["failed", str(error)]
+    except MemoryError:
+        reply = ["failed", "out of memory"]
+    write_atomically(folder / "reply.wl", expressions.wolfram_text(reply), durable=False)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,205 @@
+"""What the Wolfram Language package can ask for. Each task gives notes for the user and a result."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from wolframclient.language import wl
+
+from syzibp import output
+from syzibp.engine.errors import InputError, SingularPointError
+from syzibp.engine.family import Family
+from syzibp.engine.integrals import Combination, Integral, lines_of
+from syzibp.engine.job import Job, Progress, Solution
+from syzibp.engine.rational import RationalFunction
+from syzibp.files import check_output, write_atomically
+from syzibp.jobs import available_cores, family_named, project_notes, with_cut
+from syzibp.parsers import algebra, writers
+from syzibp.parsers.model import Project, Series, Table
+from syzibp.parsers.results import Results
+from syzibp.solve import solve
+from syzibp.top_sectors import find_masters
+from syzibp.wolfram.expressions import Expression, name_tree
+from syzibp.wolfram.request import Request, in_slots, sum_in_slots
+
+Answer: TypeAlias = tuple[Sequence[str], Expression]
+Target: TypeAlias = Integral | Combination
+
+_TABLE_FORMATS = {
+    "kira": "kira2math",
+    "fire": "fire-tables",
+    "litered": "mathematica-litered",
+    "feyncalc": "mathematica-feyncalc",
+}
+
+
+def define(request: Request, progress: Progress) -> Answer:
+    (family,) = request.project.families
+    return project_notes(request.project, [family]), _description(family, request.project, request.places)
+
+
+def import_project(request: Request, progress: Progress) -> Answer:
+    name = request.fields["name"]
+    project = with_cut(request.source(request.fields), name, request.fields["cut"])
+    families = project.families if name is None else [family_named(project, name)]
+
+    def tree(name: str) -> Expression:
+        return name_tree(name, wl.Slot(1))
+
+    found = []
+    for family in families:
+        names = list(family.symbols)
+        if family.momenta:
+            others = {name for expression in family.momenta.expressions for name in expression.free_symbols}
+            names += sorted(others.union(family.momenta.loops, family.momenta.externals).difference(names))
+        description = _description(family, project, {name: place for place, name in enumerate(names, 1)})
+        found.append(
+            [family.name, wl.Function(tree(family.name)), names, wl.Function(list(map(tree, names))), description]
+        )
+    fixed = [f"{name} = {x}" for name, x in project.values.items() if any(name in f.symbols for f in families)]
+    return [*project_notes(project, families), *([f"the project fixes {', '.join(fixed)}"] if fixed else [])], found
+
+
+def _description(family: Family, project: Project, places: Mapping[str, int]) -> Expression:
+    def slots(names: Sequence[str]) -> list[Expression]:
+        return [wl.Slot(places[name]) for name in names]
+
+    momenta = family.momenta
+    legs = slots(momenta.externals if momenta else ())
+    products = [
+        wl.Rule(wl.Times(legs[a], legs[b]), in_slots(row[b], places))
+        for a, row in enumerate(momenta.gram if momenta else ())
+        for b in range(a, len(legs))
+    ]
+    values = [wl.Rule(wl.Slot(places[name]), x) for name, x in project.values.items() if name in family.symbols]
+    properties = {
+        "Size": family.size,
+        "GivenSize": family.size - family.added_numerators,
+        "LoopMomenta": slots(momenta.loops if momenta else ()),
+        "ExternalMomenta": legs,
+        "Propagators": [in_slots(expression, places) for expression in (momenta.expressions if momenta else ())],
+        "ScalarProducts": products,
+        "Dimension": wl.Slot(places[family.dimension]),
+        "Symbols": slots(family.symbols),
+        "Cut": [line + 1 for line in lines_of(family.cut)],
+        "Values": values,
+        "ProblemNumber": project.problem_numbers.get(family.name, wl.Automatic),
+    }
+    return wl.Function([wl.Rule(name, value) for name, value in properties.items()])
+
+
+def masters(request: Request, progress: Progress) -> Answer:
+    progress("finding the masters", 0, 0)
+    solution = find_masters(_job(request), request.fields["sector"])
+    return solution.notes, _masters(request, solution)
+
+
+def reduce(request: Request, progress: Progress) -> Answer:
+    fields, job, values = request.fields, _job(request), request.values()
+    images: dict[str, Any] = dict(values)
+    series = None
+    if fields["series"] is not None:
+        place, order, centre = fields["series"]
+        series = Series(request.names[place], order, centre)
+        images[series.variable] = (centre - RationalFunction.symbol(job.families[0].dimension)) / 2
+    targets = [_substituted(request.target(text), images) for text in fields["targets"]]
+    job = replace(job, preferred=[_substituted(request.target(text), images) for text in fields["preferred"]])
+
+    # A coefficient's other symbols, such as colour factors, would each be one more variable to reconstruct in.
+    own = set(job.symbols)
+    whole = [isinstance(t, Integral) or all(c.free_symbols <= own for c in t.values()) for t in targets]
+    parts = list(dict.fromkeys(i for t, kept in zip(targets, whole, strict=True) if not kept for i in t))
+    job = replace(job, targets=[*parts, *(t for t, kept in zip(targets, whole, strict=True) if kept)])  # type: ignore[list-item]
+    fixed = {name: x for name, x in values.items() if name in job.symbols}
+    solution = solve(job, fixed, fields["modulus"], progress=progress, series=series)
+    rows = iter(solution.rows)
+    known: dict[Any, Mapping[int, RationalFunction]] = {part: next(rows) for part in parts}
+    reduced = [next(rows) if kept else _combined(t, known) for t, kept in zip(targets, whole, strict=True)]
+    expressions = [_row(row, request, series) for row in reduced]
+    return solution.notes, [*_masters(request, solution), wl.Function(expressions)]
+
+
+def _job(request: Request) -> Job:
+    fields = request.fields
+    return Job(
+        request.project.families,
+        [],
+        symmetries=fields["symmetries"],
+        prefer_dots=fields["prefer_dots"],
+        spanning_cuts=fields.get("spanning_cuts", False),
+        threads=fields.get("threads") or available_cores(),
+        memory_limit=fields.get("memory_limit"),
+    )
+
+
+def _masters(request: Request, solution: Solution[Any]) -> list[Expression]:
+    found = [master + 1 if isinstance(master, int) else request.reference(master) for master in solution.masters]
+    return [found, list(map(request.reference, solution.unconfirmed))]
+
+
+def _substituted(target: Target, images: Mapping[str, Any]) -> Target:
+    if isinstance(target, Integral):
+        return target
+    try:
+        return {integral: new for integral, c in target.items() if (new := c.substitute(images))}
+    except ZeroDivisionError:
+        raise SingularPointError("the point is singular: a coefficient of the input has a pole there") from None
+
+
+def _combined(target: Any, rows: Mapping[Integral, Mapping[int, RationalFunction]]) -> dict[int, Any]:
+    terms: dict[int, list[algebra.Value]] = {}
+    for integral, weight in target.items():
+        for master, coefficient in rows[integral].items():
+            terms.setdefault(master, []).append(weight * coefficient)
+    return {master: total for master, summands in terms.items() if (total := algebra.total(summands))}
+
+
+def _row(row: Mapping[int, Any], request: Request, series: Series | None) -> Expression:
+    """Slots stand for the variables, and after those for the masters."""
+    first = len(request.fields["variables"]) + 1
+    if series is None:
+        return sum_in_slots(((first + k, c) for k, c in row.items()), request.places)
+    lowest = min((power for orders in row.values() for power in orders), default=series.order + 1)
+    terms = [
+        sum_in_slots(((first + k, orders[power]) for k, orders in row.items() if power in orders), request.places)
+        for power in range(lowest, series.order + 1)
+    ]
+    return wl.SeriesData(wl.Slot(request.places[series.variable]), 0, terms, lowest, series.order + 1, 1)
+
+
+def export(request: Request, progress: Progress) -> Answer:
+    fields, project = request.fields, replace(request.project, values=request.values())
+    path, name = Path(fields["path"]), fields["format_name"].lower()
+    content: str | bytes | dict[str, str]
+    if fields["rules"] is None:
+        content = writers.write_family(project, name)
+    else:
+        table = Table({})
+        for left, right in fields["rules"]:
+            integral, terms = request.target(left), request.target(right)
+            assert isinstance(integral, Integral)
+            table.rules[integral] = {terms: RationalFunction.of(1)} if isinstance(terms, Integral) else terms
+        numbers = {family.name: place for place, family in enumerate(project.families, 1)} | project.problem_numbers
+        results = Results.from_table(table, project.families[0].dimension, numbers)
+        content = output.written(results, _TABLE_FORMATS.get(name, name))
+    sources = [Path(family["path"]) for family in fields["families"] if "path" in family]
+    if not isinstance(content, dict):
+        check_output(path, sources)
+        write_atomically(path, content)
+        return [], None
+    if any(source.resolve().is_relative_to(path.resolve()) for source in sources):
+        raise InputError(f"cannot write {path}: the family was imported from there; choose another folder")
+    for name, text in content.items():
+        (path / name).parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path / name, text)
+    return [], None
+
+
+TASKS: dict[str, Callable[[Request, Progress], Answer]] = {
+    "define": define,
+    "import": import_project,
+    "masters": masters,
+    "reduce": reduce,
+    "export": export,
+}

@@ -1,0 +1,162 @@
+"""The real package in Mathics3, against the real engine. Expected values are closed forms and IBP identities."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support.cli import run_cli
+from support.mathics import string
+
+KINEMATICS = """\
+kinematics:
+  incoming_momenta: [p]
+  kinematic_invariants: [[s, 2], [m_t2, 2]]
+  scalarproduct_rules: [[[p, p], s]]
+  symbol_to_replace_by_one: s
+"""
+FAMILIES = """\
+integralfamilies:
+  - {name: light, loop_momenta: [k], propagators: [[k, 0], [k+p, 0]]}
+  - {name: Quit, loop_momenta: [k], propagators: [[k, m_t2], [k+p, 0]]}
+"""
+
+
+def assert_equal(kernel, found, expected):
+    assert kernel.value(f"Together[({found}) - ({expected})]") == "0", kernel.value(found)
+
+
+def test_sunrise_amplitude_is_an_ibp_identity(kernel):
+    """p . d/dk at the seed F[1,1,1,-2,0] vanishes, whatever multiplies it."""
+    kernel.run("""
+        identity = s F[1,1,1,-1,0] - F[2,1,1,-3,0] - F[1,1,2,-3,0] - F[1,1,2,-2,-1] + s F[1,1,2,-2,0];
+        {whole, weighted, broken} = SyzReduce[
+          {identity, Expand[(CF + I Log[s]) identity] + x F[2,1,0,0,0] + 7, identity + F[1,1,1,0,0]}, sunrise,
+          "Symmetries" -> False];
+    """)
+    assert kernel.value("{whole, broken}") == "{0, F[1, 1, 1, 0, 0]}"
+    assert_equal(kernel, "weighted", "7 + x (d - 2)/(2 m2) F[1,1,0,0,0]")
+
+
+def test_any_expression_keeps_its_shape(kernel):
+    kernel.run('r = SyzReduce[{B[2,1]^2, a -> Sin[B[2,1]], Hold[1 + 1, B[0,1]], <|"x" -> B[2,1]|>, 1.5, {}}, bubble];')
+    one = "(3 - d)/s B[1,1]"
+    for found, expected in (("r[[1]]", f"({one})^2"), ("r[[2,2,1]]", one), ('r[[4]]["x"]', one)):
+        assert_equal(kernel, found, expected)
+    assert kernel.value("r[[{3, 5, 6}]]") == "{Hold[1 + 1, 0], 1.5, {}}"
+
+
+@pytest.mark.parametrize("spelling", ["LiteRed`j[B, #1, #2]", "G[1, {#1, #2}]", 'GLI["B", {#1, #2}]'])
+def test_heads_are_kept(kernel, spelling):
+    kernel.run(f"i = {spelling} &; rules = SyzRules[i[2, 1] + i[1, 1] + i[0, 3], bubble];")
+    assert kernel.value("Sort[First /@ rules] === {i[0, 3], i[2, 1]}") == "True"
+    assert_equal(kernel, "i[2, 1] + i[0, 3] /. rules", "(3 - d)/s i[1, 1]")
+
+
+def test_symbols_keep_their_contexts(kernel):
+    mass = r"(a`m + 2 b`m + m[1] + Subscript[\[Mu], t] + \[CapitalLambda]/10^60 + v1)"
+    kernel.run(f"""
+        tadpole = SyzFamily[my`T, {{q[1]}}, {{}}, {{sp[q[1]] - {mass}}}, {{}}, "Dimension" -> D];
+        result = SyzReduce[my`T[2], tadpole];
+    """)
+    assert_equal(kernel, "result", f"(D - 2)/(2 {mass}) my`T[1]")
+
+
+def test_a_string_stays_a_string(kernel):
+    name = string('"]; hacked = 1; ["\\ é μ')
+    kernel.run(f"result = SyzReduce[GLI[{name}, {{2}}], SyzFamily[{name}, {{k}}, {{}}, {{k^2 - m2}}, {{}}]];")
+    assert_equal(kernel, "result", f"(d - 2)/(2 m2) GLI[{name}, {{1}}]")
+    assert kernel.value("hacked") == "hacked"
+
+
+def test_values_cuts_and_chosen_masters(kernel):
+    options = '"Values" -> {d -> 1/3, s -> 10^30, x -> 2}, "PreferredMasters" -> {B[2, 1]}'
+    assert kernel.value(f"SyzReduce[x Log[s] B[1, 1], bubble, {options}] === 3/4 10^30 Log[10^30] B[2, 1]") == "True"
+    assert kernel.value('SyzReduce[F[1, 1, 0, 0, 0], sunrise, "Cut" -> {3}]') == "0"
+
+
+def test_series_absorbs_the_coefficients(kernel):
+    kernel.run(r'r = SyzReduce[{B[2, 1]/(d - 4) + eps B[1, 1], Gamma[d]}, bubble, "Series" -> {eps, 1}];')
+    assert kernel.value("List @@ Drop[List @@ r[[1]], {3}]") == "{eps, 0, -1, 2, 1}"
+    assert_equal(kernel, "Normal[r[[1]]]", "(1/(2 eps s) - 1/s + eps) B[1, 1]")
+    assert kernel.value("r[[2]]") == "Gamma[4 - 2*eps]"
+
+
+def test_kira_project(kernel, tmp_path):
+    config = tmp_path / "my project é" / "config"
+    config.mkdir(parents=True)
+    (config / "kinematics.yaml").write_text(KINEMATICS)
+    (config / "integralfamilies.yaml").write_text(FAMILIES)
+    assert kernel.output(f"families = SyzImport[{string(config.parent)}];") == [
+        "SyzImport::note: the project fixes s = 1",
+        "SyzImport::renamed: The name Quit belongs to a built-in symbol, so Quit$ stands for it.",
+    ]
+    assert kernel.run("Print[families]") == ["{SyzFamily[light, <2 propagators>], SyzFamily[Quit, <2 propagators>]}"]
+    kernel.run("result = SyzReduce[light[2, 1] + Quit$[2, 0], families];")
+    assert_equal(kernel, "result", "(3 - d) light[1, 1] + (d - 2)/(2 m$t2) Quit$[1, 0]")
+
+    (config / "kinematics.yaml").write_text(KINEMATICS.replace("m_t2", "other"))
+    (config / "integralfamilies.yaml").write_text(FAMILIES.replace("m_t2", "other"))
+    assert "have changed; import it again" in kernel.output("SyzReduce[Quit$[2, 0], families]")[0]
+
+
+def test_feyncalc_topology(kernel):
+    kernel.run("""
+        family = SyzImport[FCTopology["top", {SFAD[{{k, 0}, {m[1]^2, 1}, 1}], SFAD[{{k + q, 0}, {0, 1}, 1}]}, {k}, {q},
+          {Hold[SPD][q, q] -> s}, {}]];
+        result = SyzReduce[GLI["top", {2, 0}], family];
+    """)
+    assert_equal(kernel, "result", '(family["Dimension"] - 2)/(2 m[1]^2) GLI["top", {1, 0}]')
+    assert kernel.value("SyzMasters[family]") == '{GLI["top", {1, 0}], GLI["top", {1, 1}]}'
+
+
+def test_exported_table_is_verified_by_the_command_line(kernel, tmp_path):
+    family, table = tmp_path / "B.m", tmp_path / "B.tables"
+    kernel.run(f"""
+        SyzExport[{string(family)}, bubble, "FIRE"];
+        SyzExport[{string(table)}, {{G[1, {{2, 1}}] -> (3 - d)/s G[1, {{1, 1}}], G[1, {{0, 1}}] -> 0}}, bubble, "FIRE"];
+    """)
+    assert run_cli("verify", family, table).status == 0
+    assert "{1,{2,1}}" in "".join(table.read_text().split())
+
+
+def test_a_repeated_call_comes_from_the_cache(kernel):
+    kernel.run("SyzRules[{B[2, 1], B[3, 1]}, bubble];")
+    (entry,) = Path(os.environ["SYZIBP_CACHE"], "results").iterdir()
+    assert_equal(kernel, "SyzReduce[B[2, 1], bubble]", "(3 - d)/s B[1, 1]")
+    assert list(entry.parent.iterdir()) == [entry]
+
+
+def test_progress_is_printed_and_an_abort_ends_the_engine(kernel):
+    """Abort stands in for Print, so it comes with the first report of progress."""
+    lines = kernel.run("""
+        Block[{SyzIBP`Private`$printInterval = 0, Print = (shown = #2; Abort[]) &},
+          outcome = CheckAbort[SyzReduce[F[1, 1, 1, -90, -90], sunrise], "aborted"]];
+        Print[outcome]; Print[shown]; Print[Tests`RunningProcesses[]]
+    """)
+    assert lines[0] == "aborted"
+    assert re.search(r", \d+ s so far", lines[1])
+    assert lines[2] == "0"
+
+
+def test_tutorial(kernel, examples):
+    kernel.run(f"Get[{string(examples / 'tutorial.wl')}];")
+    assert kernel.value('{Length[masters], Length[rules], Head[series], Length[imported["Propagators"]]}') == (
+        "{3, 1, SeriesData, 5}"
+    )
+    assert kernel.value("Union[Cases[{dotted, amplitude, residues}, _F, Infinity]] === Union[masters]") == "True"
+
+
+def test_the_users_script_in_mathics(kernel, paclet):
+    assert kernel.run(f"Get[{string(paclet / 'Tests' / 'run.wls')}]") == ["9 passed, 0 failed", "Exit: 0"]
+
+
+@pytest.mark.skipif(not shutil.which("wolframscript"), reason="there is no Wolfram kernel")
+def test_the_users_script_in_mathematica(tmp_path):
+    run_cli("install-wl", "--folder", tmp_path)
+    script = tmp_path / "SyzIBP" / "Tests" / "run.wls"
+    done = subprocess.run(["wolframscript", "-file", script], capture_output=True, text=True, timeout=600)
+    assert done.stdout.splitlines()[-1] == "9 passed, 0 failed"

@@ -1,0 +1,24 @@
+(* SyzExport. *)
+
+Options[SyzExport] = {};
+
+SyzExport[File[path_String], rest___] := SyzExport[path, rest];
+SyzExport[path_String, families_, format_String] :=
+  call[SyzExport, {}, withFamilies[families, export[path, format, None]]];
+SyzExport[path_String, rules : {___Rule}, families_, format_String] :=
+  call[SyzExport, {}, withFamilies[families, Block[{$series = None, $modulus = 0}, export[path, format, ruleText /@ marked[rules]]]]];
+SyzExport[___] := wrongArguments[SyzExport];
+
+ruleText[left_integral -> right_] := (
+  Scan[If[Head[#] =!= integral && ! symbolQ[#], fail["exact", brief[unmarked[#]]]] &, variablesIn[right]];
+  {arithmetic[left], linearText[right]}
+);
+ruleText[left_ -> _] := fail["index", brief[unmarked[left]], $families[[1]]["Size"]];
+
+export[path_, format_, rules_] := (
+  ask[
+    "export", "families" -> (specification /@ $families), valueField[Join @@ (#["Values"] & /@ $families)],
+    "path" -> ExpandFileName[path], "format_name" -> format, "rules" -> rules
+  ];
+  path
+);

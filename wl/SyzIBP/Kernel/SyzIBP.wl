@@ -1,0 +1,52 @@
+(* ::Package:: *)
+
+(* The public symbols and their messages. Each call runs the engine in a Python process of its own. *)
+
+BeginPackage["SyzIBP`"];
+
+Unprotect[SyzFamily, SyzImport, SyzReduce, SyzRules, SyzMasters, SyzSymbolicRules, SyzExport];
+ClearAll[SyzFamily, SyzImport, SyzReduce, SyzRules, SyzMasters, SyzSymbolicRules, SyzExport];
+
+SyzFamily::usage = "SyzFamily[F, {l1, ...}, {p1, ...}, {D1, ...}, {p1^2 -> 0, ...}] defines the family of integrals F[n1, ...] with loop momenta l1, ..., external momenta p1, ..., denominators D1, ... and the given scalar products. family[\"Properties\"] lists what the result can be asked for.";
+SyzImport::usage = "SyzImport[path] gives the family of a Kira, FIRE, LiteRed, FeynCalc, NeatIBP, AMFlow or Reduze file or folder, or a list if there are several. SyzImport[path, name] gives the family of that name. SyzImport[topology] takes a FeynCalc FCTopology or a list of them.";
+SyzReduce::usage = "SyzReduce[expr, family] writes every integral in expr in terms of master integrals. SyzReduce[expr, {family1, ...}] reduces several families together.";
+SyzRules::usage = "SyzRules[expr, family] gives a rule for each integral in expr that is not a master integral.";
+SyzMasters::usage = "SyzMasters[family, {1, 1, 0, ...}] lists the master integrals at and below a sector. SyzMasters[family, integral] uses the sector and the head of that integral. SyzMasters[family] uses the top sectors.";
+SyzSymbolicRules::usage = "SyzSymbolicRules[family, {1, 1, 0, ...}] gives rules, symbolic in the indices, with which //. reduces every integral at and below a sector. SyzSymbolicRules[family, integral] uses the sector and the head of that integral.";
+SyzExport::usage = "SyzExport[path, family, \"Kira\"] writes a family for another program. SyzExport[path, rules, family, \"FORM\"] writes reduction rules. Both take \"Kira\", \"FIRE\", \"LiteRed\" and \"FeynCalc\", and the format names of syzibp convert.";
+$SyzPython::usage = "$SyzPython is the Python executable that has the syzibp package. The command syzibp install-wl records it.";
+
+Begin["`Private`"];
+
+$publicFunctions = {SyzFamily, SyzImport, SyzReduce, SyzRules, SyzMasters, SyzSymbolicRules, SyzExport};
+
+Function[f,
+  f::args = "The arguments are not understood. `1`";
+  f::option = "`1` is not an option of `2`.";
+  f::setting = "The option `1` must be `2`, not `3`.";
+  f::family = "`1` is not a family from SyzFamily or SyzImport, or a list of them.";
+  f::exact = "`1` is neither an exact rational number nor a symbol; a family must be rational in its symbols.";
+  f::symbol = "`1` cannot be `2`, which must be a symbol of your own without a value.";
+  f::index = "`1` does not have `2` integer indices.";
+  f::linear = "`1` is not a linear combination of integrals of the family.";
+  f::input = "`1`";
+  f::singular = "`1`";
+  f::failed = "The reduction failed: `1`";
+  f::python = "The engine did not run with `1`. Run syzibp install-wl again, or set $SyzPython. `2`";
+  f::note = "`1`";
+  f::unconfirmed = "The relations hold, but these could not be confirmed as masters and may reduce further: `1`.";
+  f::none = "`1` is left alone, since it is not an integral of `2`.";
+  f::renamed = "The name `1` belongs to a built-in symbol, so `2` stands for it.";
+] /@ $publicFunctions;
+
+With[{folder = DirectoryName[$InputFileName]},
+  Scan[Get[FileNameJoin[{folder, # <> ".wl"}]] &, {"Calls", "Engine", "Text", "Integrals", "Families", "Reduce", "Export"}];
+  If[! StringQ[$SyzPython],
+    $SyzPython = If[FileExistsQ[FileNameJoin[{folder, "Python.wl"}]], Get[FileNameJoin[{folder, "Python.wl"}]], "python3"]
+  ]
+];
+
+Protect[SyzFamily, SyzImport, SyzReduce, SyzRules, SyzMasters, SyzSymbolicRules, SyzExport];
+
+End[];
+EndPackage[];

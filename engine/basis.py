@@ -25,7 +25,9 @@ EXTRA_DOTS = 3  # how many more dots than a master has numerators are tried in i
 class Basis:
     """The masters of the checked sectors, simplest first, and every leftover in terms of them."""
 
-    def __init__(self, job: Job, values: Mapping[str, Fraction], reducers: Reducers, wanted: Sequence[Integral] = ()) -> None:
+    def __init__(
+        self, job: Job, values: Mapping[str, Fraction], reducers: Reducers, wanted: Sequence[Integral] = ()
+    ) -> None:
         self._job, self._reducers = job, reducers
         self.notes: list[str] = []
         self._relations: list[Relation] = []
@@ -54,6 +56,9 @@ class Basis:
         seen: list[Integral] = []
         while True:
             self._reducers.check()
+            if self._reducers.leftovers() == seen:
+                # A rule that was found later may reduce a leftover, and the check would then never meet it.
+                self._add_definitions({leftover: leftover for leftover in seen})
             leftovers = self._reducers.leftovers()
             if leftovers == seen:
                 return

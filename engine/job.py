@@ -1,7 +1,7 @@
 """What the engine is asked to do, and what it answers."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Generic, TypeAlias, TypeVar
 
@@ -55,3 +55,13 @@ class Solution(Generic[Value]):
     unconfirmed: list[Integral] = field(default_factory=list)  # masters that the independent check could not confirm
     notes: list[str] = field(default_factory=list)  # for the user
     statistics: dict[str, int] = field(default_factory=dict)
+
+
+def without_unused(solution: Solution[Value]) -> Solution[Value]:
+    """The solution without the masters that no row has."""
+    used = sorted(set().union(*solution.rows))
+    if len(used) == len(solution.masters):
+        return solution
+    places, masters = {k: place for place, k in enumerate(used)}, [solution.masters[k] for k in used]
+    rows = [{places[k]: value for k, value in row.items()} for row in solution.rows]
+    return replace(solution, masters=masters, rows=rows, unconfirmed=[m for m in solution.unconfirmed if m in masters])

@@ -58,6 +58,12 @@ class Pipeline:
         basis = Basis(self._job, self._values, self.reducers)
         return Solution(basis.masters, [], basis.unconfirmed, basis.notes)
 
+    def masters_without_choices(self) -> tuple[Job, list[Master]]:
+        """After `solve`: a job that lists the default masters of all sectors met, without symmetries, and those."""
+        job = self._job
+        listing = Job(job.families, self.reducers.corners(), False, threads=job.threads, memory_limit=job.memory_limit)
+        return listing, Basis(listing, self._values, self.reducers).masters
+
     def _in_basis(self, rows: list[Row], columns: list[Integral]) -> Solution[int]:
         basis = Basis(self._job, self._values, self.reducers, columns)
         change = [basis.express(integral) for integral in columns]
@@ -80,7 +86,7 @@ class Pipeline:
         self.reducers.split(self._job.targets)
         self.reducers.check()
         if any(closure.magic for closure in self.reducers.closures.values()):
-            self._notes.append("a magic relation ties sectors on different cuts together, so no spanning cuts were used")
+            self._notes.append("a magic relation ties different cuts together, so no spanning cuts were used")
             return None
         jobs = jobs_on_cuts(self._job, self.reducers)
         solutions = solve_cuts(jobs)
@@ -91,7 +97,8 @@ class Pipeline:
         for solution in solutions:
             self._statistics.update(solution.statistics)
         self._statistics["cuts"] = len(jobs)
-        self._notes.append(f"reduced on {len(jobs)} spanning cut{'s' * (len(jobs) != 1)}")
+        if jobs:
+            self._notes.append(f"reduced on {len(jobs)} spanning cut{'s' * (len(jobs) != 1)}")
         return reduced
 
     def _solve_cuts_side_by_side(self, jobs: Sequence[Job]) -> list[Solution[int]]:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from syzibp.engine.closure import Closure
 from syzibp.engine.family import Family
 from syzibp.engine.field import Field, Row
-from syzibp.engine.integrals import Combination, Indices, Integral, sector_of
+from syzibp.engine.integrals import Combination, Indices, Integral, corner_of, sector_of
 from syzibp.engine.job import Master
 from syzibp.engine.queue import Reducer
 from syzibp.engine.sectors import Sectors, maximal
@@ -64,6 +64,11 @@ class Reducers:
         asked = maximal({sector for sector in self._sectors[name] if not sectors.is_zero(sector)})
         declared = (top for top in self.families[name].top_sectors if any(top & s == s for s in asked))
         return maximal({*asked, *declared})
+
+    def corners(self) -> list[Integral]:
+        """Those of the sectors asked about, even if they vanish at these values."""
+        sizes = {name: family.size for name, family in self.families.items()}
+        return [Integral(name, corner_of(s, sizes[name])) for name, asked in self._sectors.items() for s in asked]
 
     def check(self) -> None:
         for name in list(self._sectors):

@@ -1,4 +1,8 @@
-"""Reduce a job at one point modulo a prime, or record the arithmetic that does so at any point."""
+"""Reduce a job at one point modulo a prime, or record the arithmetic that does so at any point.
+
+At a special dimension the result is the limit of the generic one. At other special values it is the reduction that
+holds there. Either way, a pole of the generic result is a SingularPointError.
+"""
 
 import random
 from collections.abc import Mapping, Sequence
@@ -6,14 +10,18 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
 
+from syzibp.engine.errors import ReductionError, SingularPointError
 from syzibp.engine.field import Field
 from syzibp.engine.job import Job, Progress, Solution, no_progress
-from syzibp.engine.memory import MemoryGuard
-from syzibp.engine.pipeline import Pipeline
+from syzibp.engine.memory import MemoryGuard, MemoryLimitError
+from syzibp.engine.pipeline import Pipeline, SolveCuts
 from syzibp.engine.program import Recording
+from syzibp.engine.special_points import lifted, looks_generic, special_dimensions
 from syzibp.engine.workers import Workers
 
-RECORDING_PRIME = 2**64 - 59  # the largest there is: two values that are equal by accident would share a node
+# Two values that are equal by accident would share a node. So the prime is large, and far from any round number:
+# modulo 2^64 - 59, the square of s = 2^32 would pass for the constant 59.
+RECORDING_PRIME = 17_724_538_509_055_160_297
 
 
 def reduce_at_point(
@@ -22,47 +30,124 @@ def reduce_at_point(
     modulus: int,
     progress: Progress = no_progress,
     executor: Executor | None = None,
+    *,
+    examine: bool = True,
 ) -> Solution[int]:
     """The coefficients modulo a prime, with every one of `job.symbols` given a value.
 
-    With an executor, each spanning cut is one of its tasks.
+    With an executor, each spanning cut is one of its tasks. Without `examine`, the masters at special kinematics are
+    not compared with the generic ones: that is for a point which has been examined before.
     """
+    values = {name: lifted(value, modulus) for name, value in values.items()}
+    field = Field(modulus, values)
+    if special_dimensions(job, values):
+        from syzibp.engine.approach import evaluated
+
+        return evaluated(record(job, values, progress, examine=examine), modulus)
 
     def solve_cuts(jobs: Sequence[Job]) -> list[Solution[int]]:
         assert executor is not None
-        futures = [executor.submit(reduce_at_point, on_cut, dict(values), modulus) for on_cut in jobs]
+        futures = [executor.submit(reduce_at_point, on_cut, values, modulus, examine=False) for on_cut in jobs]
         return [future.result() for future in futures]
 
-    field = Field(modulus, values)
-    with _workers(job, field, progress) as workers:
-        return Pipeline(job, values, field, workers, solve_cuts if executor else None).solve()
+    return _solve(job, values, field, progress, examine, solve_cuts if executor else None)
 
 
-def record(job: Job, values: Mapping[str, Fraction], progress: Progress = no_progress) -> Recording:
+def record(
+    job: Job, values: Mapping[str, Fraction], progress: Progress = no_progress, *, examine: bool = True
+) -> Recording:
     """A program whose inputs are the symbols of `job.symbols` that `values` leaves free, in that order."""
-    inputs = _random_point([name for name in job.symbols if name not in values])
-    field = Field(RECORDING_PRIME, values, inputs)
-    with _workers(job, field, progress) as workers:
-        solution = Pipeline(job, values, field, workers).solve()
-    outputs: dict[int, int] = {}
-    rows = [{k: outputs.setdefault(value, len(outputs)) for k, value in row.items()} for row in solution.rows]
-    return Recording(tuple(inputs), field.program(list(outputs)), replace(solution, rows=rows))
+    if special := special_dimensions(job, values):
+        return _limit(job, _without(values, special), special, progress, examine)
+    field = Field(RECORDING_PRIME, values, _random_point(job, values))
+    return _recording(field, _solve(job, values, field, progress, examine))
 
 
-def list_masters(job: Job, values: Mapping[str, Fraction] | None = None, progress: Progress = no_progress) -> Solution[int]:
-    """All masters in the targets' sectors and below, without rows. Symbols that `values` leaves out are generic."""
-    values = values or {}
-    point = {name: Fraction(value) for name, value in _random_point(job.symbols).items()}
+def list_masters(
+    job: Job, values: Mapping[str, Fraction] | None = None, progress: Progress = no_progress
+) -> Solution[int]:
+    """All masters in the targets' sectors and below, without rows.
+
+    Symbols that `values` leaves out are generic, and so is a special dimension.
+    """
+    values = _without(values or {}, special_dimensions(job, values or {}))
+    point = {name: Fraction(value) for name, value in _random_point(job, values).items()}
     field = Field(RECORDING_PRIME, {**point, **values})
     with _workers(job, field, progress) as workers:
         return Pipeline(job, values, field, workers).all_masters()
+
+
+def _solve(
+    job: Job,
+    values: Mapping[str, Fraction],
+    field: Field,
+    progress: Progress,
+    examine: bool,
+    solve_cuts: SolveCuts | None = None,
+) -> Solution[int]:
+    examine = examine and not looks_generic(job, values)
+    try:
+        with _workers(job, field, progress) as workers:
+            pipeline = Pipeline(job, values, field, workers, solve_cuts)
+            solution = pipeline.solve()
+            if not examine:
+                return solution
+            listing, masters = pipeline.masters_without_choices()
+    except ReductionError as error:
+        if not examine or isinstance(error, MemoryLimitError):
+            raise
+        _refuse_a_pole(job, values, progress)
+        raise SingularPointError(f"singular point: the reduction exists nearby, but here it {error}") from None
+    del pipeline
+
+    def report(stage: str, done: int, total: int) -> None:
+        progress("examining the point", done, total)
+
+    generic = list_masters(listing, progress=report).masters
+    if masters != generic:
+        _refuse_a_pole(job, values, report)
+        solution.notes.append(
+            "these values are special, so the result is the reduction that holds there, not a limit: without"
+            f" symmetries it has {len(masters)} masters, and the generic one has {len(generic)}"
+            + " others"
+            * (len(masters) == len(generic))
+        )
+    return solution
+
+
+def _refuse_a_pole(job: Job, values: Mapping[str, Fraction], progress: Progress) -> None:
+    try:
+        _limit(job, {}, values, progress, examine=False)
+    except SingularPointError as error:
+        advice = "to reduce the integrals at these very values, write them into the family's definition"
+        raise SingularPointError(f"{error}; {advice}") from None
+
+
+def _limit(
+    job: Job, values: Mapping[str, Fraction], point: Mapping[str, Fraction], progress: Progress, examine: bool
+) -> Recording:
+    """The recording at `values`, in the limit in which further symbols approach `point`."""
+    from syzibp.engine.approach import FieldOnLine, limit_of
+
+    field = FieldOnLine(RECORDING_PRIME, values, _random_point(job, {**values, **point}), point)
+    return limit_of(_recording(field, _solve(job, values, field, progress, examine)), job, point)
+
+
+def _recording(field: Field, solution: Solution[int]) -> Recording:
+    outputs: dict[int, int] = {}
+    rows = [{k: outputs.setdefault(value, len(outputs)) for k, value in row.items()} for row in solution.rows]
+    return Recording(tuple(field.inputs or ()), field.program(list(outputs)), replace(solution, rows=rows))
 
 
 def _workers(job: Job, field: Field, progress: Progress) -> Workers:
     return Workers(field, job.threads, MemoryGuard(job.memory_limit), progress)
 
 
-def _random_point(symbols: Sequence[str]) -> dict[str, int]:
-    """The same in every run, so that a job always records the same program."""
+def _without(values: Mapping[str, Fraction], names: Mapping[str, Fraction]) -> dict[str, Fraction]:
+    return {name: value for name, value in values.items() if name not in names}
+
+
+def _random_point(job: Job, fixed: Mapping[str, Fraction]) -> dict[str, int]:
+    """For the other symbols. It is the same in every run, so that a job always records the same program."""
     generator = random.Random(2507_11140)
-    return {name: generator.randrange(RECORDING_PRIME) for name in symbols}
+    return {name: generator.randrange(RECORDING_PRIME) for name in job.symbols if name not in fixed}

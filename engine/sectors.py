@@ -7,10 +7,12 @@ from functools import cached_property
 
 from flint import nmod_mat, nmod_mpoly, nmod_mpoly_ctx
 
+from syzibp.engine.errors import SingularPointError
 from syzibp.engine.family import Family, Momenta
 from syzibp.engine.integrals import lines_of
+from syzibp.engine.rational import RationalFunction
 
-_PRIME = 2**62 - 57
+_PRIME = 3_141_592_653_589_793_239  # far from the round primes that users take, which may well be values too
 
 
 class Sectors:
@@ -20,29 +22,43 @@ class Sectors:
         self.family = family
         self._values = values or {}
         self._zero: dict[int, bool] = {}
+        self._empty: dict[int, bool] = {}
+        self._below: dict[int, list[int]] = {}
 
     def is_zero(self, sector: int) -> bool:
         if sector not in self._zero:
-            self._zero[sector] = self._declared_zero(sector) or self._scaleless(sector)
+            self._zero[sector] = self._is_declared_zero(sector) or self._is_trivial(sector)
         return self._zero[sector]
 
     def below(self, top: int) -> list[int]:
-        """The non-zero sectors at and below `top`, simplest first."""
-        found: list[int] = []
-        level = set() if self.is_zero(top) else {top}
-        while level:
-            found += level
-            level = {sub for sector in level for sub in subsectors(sector) if not self.is_zero(sub)}
-        return sorted(found, key=lambda sector: (sector.bit_count(), sector))
+        """The non-zero sectors at and below `top`, simplest first. Some may lie below one that is declared zero."""
+        if top not in self._below:
+            found: list[int] = []
+            level = {top}
+            while level := {sector for sector in level if not self._is_empty(sector)}:
+                found += (sector for sector in level if not self.is_zero(sector))
+                level = {sub for sector in level for sub in subsectors(sector)}
+            self._below[top] = sorted(found, key=lambda sector: (sector.bit_count(), sector))
+        return list(self._below[top])
 
-    def _declared_zero(self, sector: int) -> bool:
+    def _is_empty(self, sector: int) -> bool:
+        """Whether the sector and all below it are zero."""
+        if sector not in self._empty:
+            self._empty[sector] = self.is_zero(sector) and (
+                not self._is_declared_zero(sector)
+                or self._is_trivial(sector)
+                or all(map(self._is_empty, subsectors(sector)))
+            )
+        return self._empty[sector]
+
+    def _is_declared_zero(self, sector: int) -> bool:
         family = self.family
-        return (
-            sector == 0
-            or sector & family.cut != family.cut
-            or sector in family.zero_sectors
-            or any(sector & r.present == r.present and not sector & r.absent for r in family.restrictions)
+        return sector in family.zero_sectors or any(
+            sector & r.present == r.present and not sector & r.absent for r in family.restrictions
         )
+
+    def _is_trivial(self, sector: int) -> bool:
+        return sector == 0 or sector & self.family.cut != self.family.cut or self._scaleless(sector)
 
     def _scaleless(self, sector: int) -> bool:
         """Whether some scaling of the Feynman parameters multiplies every monomial of U + F by the same factor."""
@@ -59,8 +75,12 @@ class Sectors:
         assert self.family.momenta is not None
         generator = random.Random(0)
         point = {name: generator.randrange(_PRIME) for name in self.family.symbols}
-        point |= {name: x.numerator * pow(x.denominator, -1, _PRIME) % _PRIME for name, x in self._values.items()}
-        monomials = (tuple(map(int, powers)) for powers in _lee_pomeransky(self.family.momenta, point).monoms())
+        try:
+            point |= {name: RationalFunction.of(x).residue({}, _PRIME) for name, x in self._values.items()}
+            polynomial = _lee_pomeransky(self.family.momenta, point)
+        except ZeroDivisionError:
+            raise SingularPointError(f"singular point: the definition of {self.family.name} has a pole there") from None
+        monomials = (tuple(map(int, powers)) for powers in polynomial.monoms())
         return [(sum(1 << i for i, e in enumerate(powers) if e), powers) for powers in monomials]
 
 

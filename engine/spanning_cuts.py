@@ -29,7 +29,9 @@ def jobs_on_cuts(job: Job, reducers: Reducers) -> list[Job]:
     return jobs
 
 
-def merged(jobs: Sequence[Job], solutions: Sequence[Solution[int]], count: int) -> tuple[list[Row], list[Integral]] | None:
+def merged(
+    jobs: Sequence[Job], solutions: Sequence[Solution[int]], count: int
+) -> tuple[list[Row], list[Integral]] | None:
     """Rows over the masters of all cuts, and those. None if two cuts disagree on a master that both can see."""
     rows: list[Row] = [{} for _ in range(count)]
     masters: list[Integral] = []

@@ -8,17 +8,31 @@ from syzibp.engine.job import Job
 from syzibp.engine.reduction import reduce_at_point
 
 
-def engine_table(family, targets, point, **options):
-    """{target: {master: residue}}, all as tuples of indices. Every master must have been confirmed."""
-    targets = sorted(set(targets))
-    job = Job([family], [Integral(family.name, target) for target in targets], **options)
-    solution = reduce_at_point(job, {name: Fraction(point[name]) for name in job.symbols}, PRIME)
+def solved(job, point, modulus=PRIME):
+    """Each target as {master: residue}. Every master must have been confirmed."""
+    solution = reduce_at_point(job, {name: Fraction(point[name]) for name in job.symbols}, modulus)
     assert not solution.unconfirmed
-    return {
-        target: {solution.masters[k].indices: x for k, x in row.items()}
-        for target, row in zip(targets, solution.rows, strict=True)
-    }
+    return rows_of(solution)
+
+
+def rows_of(solution):
+    return [{solution.masters[k]: x for k, x in row.items()} for row in solution.rows]
+
+
+def engine_table(family, targets, point, modulus=PRIME, **options):
+    """{target: {master: residue}}, all as tuples of indices."""
+    targets = sorted(set(targets))
+    rows = solved(Job([family], [Integral(family.name, target) for target in targets], **options), point, modulus)
+    return {target: {m.indices: x for m, x in row.items()} for target, row in zip(targets, rows, strict=True)}
 
 
 def masters_of(table):
     return {master for row in table.values() for master in row}
+
+
+def relations_from(table):
+    return [{**row, target: row.get(target, 0) - 1} for target, row in table.items()]
+
+
+def residue(function, point=None):
+    return function.residue(point or {}, PRIME)

@@ -15,7 +15,7 @@ from syzibp.engine.integrals import Combination, Indices, Integral
 from syzibp.engine.rational import ONE, RationalFunction
 from syzibp.parsers import detect
 from syzibp.parsers.kira_lists import read_integral_list
-from syzibp.parsers.kira_tables import is_kira_system, is_kira_table, read_kira_system
+from syzibp.parsers.kira_tables import COMBINATION_FAMILY, is_kira_system, is_kira_table, read_kira_system
 from syzibp.parsers.litered.rules import is_symbolic, read_symbolic_rules
 from syzibp.parsers.model import Project, Table
 from syzibp.parsers.symbolic_rules import SymbolicRule
@@ -89,9 +89,9 @@ def _expander(
     """Replaces named combinations by their terms, and gives each integral a family of the project."""
     families = {family.name: family for family in project.families}
     names = {i.family for row in (*rows, *definitions.values()) for i in row if i not in definitions}
-    if "BASISLC" in names:
+    if COMBINATION_FAMILY in names:
         definitions = {**_kira_combinations(path, project, masters), **definitions}
-        names.remove("BASISLC")
+        names.remove(COMBINATION_FAMILY)
     if len(names) == len(families) == 1:
         families = dict.fromkeys(names, project.families[0]) | families
     checked: dict[Integral, Integral] = {}
@@ -125,7 +125,7 @@ def _kira_combinations(table: Path, project: Project, masters: Path | None) -> d
         raise InputError("BASISLC stands for preferred masters; give their file with --masters", path=str(table))
     items = read_integral_list(read_text(path), project.families, str(path))
     combinations = (item for item in items if not isinstance(item, Integral))
-    return {Integral("BASISLC", (number,)): terms for number, terms in enumerate(combinations, 1)}
+    return {Integral(COMBINATION_FAMILY, (number,)): terms for number, terms in enumerate(combinations, 1)}
 
 
 def _of_rules(path: Path, rules: Sequence[SymbolicRule]) -> Claims:

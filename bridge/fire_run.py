@@ -29,7 +29,8 @@ def run_fire(path: Path, run: Run) -> None:
     rules = config.rules().rules
     maps = read_lbases(files["lbases"].existing(), project.families[0]) if "lbases" in files else []
     relations = [_vanishing(integral, right) for integral, right in rules.items()]
-    job = run.job(project.families, [*targets, *relations], chosen)
+    # FIRE enters no sector above its targets, whatever the .start file allows.
+    job = run.job([replace(family, top_sectors=()) for family in project.families], [*targets, *relations], chosen)
     values, modulus = values_for(job, project, run.values), config.modulus
     if modulus is not None and (free := [name for name in job.symbols if name not in values]):
         raise InputError(f"#prime needs a value for {', '.join(free)}, in #variables or with --at", path=str(path))
@@ -41,7 +42,7 @@ def run_fire(path: Path, run: Run) -> None:
 
     masters, mapped = _masters_and_maps(job, values, ordering, maps)
     relations += mapped
-    job = foreign_basis.preferring(job, ordering, foreign_basis.candidates(job, ordering, masters))
+    job = run.preferring(job, ordering, foreign_basis.candidates(job, ordering, masters))
     job = replace(job, targets=targets)
     mapped_sectors = {rule.sector for rule in maps if _leaves_its_sector(rule)}
 

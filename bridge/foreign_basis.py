@@ -59,12 +59,6 @@ def candidates(job: Job, ordering: Ordering, masters: Iterable[Integral]) -> lis
     return sorted(found, key=ordering.key)
 
 
-def preferring(job: Job, ordering: Ordering, further: Sequence[Integral]) -> Job:
-    """The job with these masters wished for after the user's own."""
-    preferred = [*job.preferred, *(integral for integral in further if integral not in job.preferred)]
-    return replace(job, preferred=preferred, drop_dependent_preferred=True, prefer_dots=ordering.prefers_dots)
-
-
 def solve_with_relations(
     job: Job,
     relations: Sequence[Combination],

@@ -19,6 +19,7 @@ from syzibp.parsers.json_table import read_json
 from syzibp.parsers.kira_config import KiraProject, read_kira_project
 from syzibp.parsers.kira_jobs import Export, KiraJobs, Reduction, read_kira_jobs, read_points
 from syzibp.parsers.kira_lists import read_integral_list
+from syzibp.parsers.kira_tables import COMBINATION_FAMILY
 from syzibp.parsers.orderings import kira_ordering
 from syzibp.parsers.results import Results
 from syzibp.parsers.text import read_text
@@ -57,6 +58,7 @@ class _Part:
         self.relations = [_as_combination(item) for item in self._listed(self.reduction.extra_relations)]
         self.exported = list(dict.fromkeys(target for export in self.exports for target in export.targets))
         self.project_folder = jobs.folder
+        self.reached: dict[Integral, list[Integral]] = {}  # the masters of each target so far
 
         sizes = {family.name: family.size for family in project.families}
         corners = [Integral(name, corner_of(sector, sizes[name])) for name, sector in sorted(self.tops)]
@@ -99,19 +101,22 @@ class _Part:
             self.run.note(note)
         further = foreign_basis.ibp_masters(self.job, self.values, self.ordering, self.corners)
         self.candidates = foreign_basis.candidates(self.job, self.ordering, further)
-        self.job = foreign_basis.preferring(self.job, self.ordering, self.candidates)
-        if self.reduces:
-            self._write_masters()
+        self.job = self.run.preferring(self.job, self.ordering, [*self.candidates, *self.corners])
+        if self.reduction.check_masters:
+            self._check_masters()
         if self.points:
             self._write_samples()
         for reconstruct_mass in dict.fromkeys(export.reconstruct_mass for export in self.exports):
             self._export([export for export in self.exports if export.reconstruct_mass == reconstruct_mass])
         if self.reduces:
             self._remember()
+            self._write_masters()
 
     def _weight(self, master: Master) -> tuple[int, ...]:
         if isinstance(master, int):
             return (0, master)
+        if master.family == COMBINATION_FAMILY:
+            return (2, *master.indices)
         return (0, self.chosen.index(master)) if master in self.chosen else (1, *self.ordering.key(master))
 
     def _results(
@@ -126,7 +131,7 @@ class _Part:
         solution = foreign_basis.solve_with_relations(job, self.relations, self._weight, solver, modulus)
         results = Results.of(job, solution, values=values, modulus=modulus)
         combinations = [place for place, item in enumerate(self.chosen) if not isinstance(item, Integral)]
-        names = {place: Integral("BASISLC", (number,)) for number, place in enumerate(combinations, 1)}
+        names = {place: Integral(COMBINATION_FAMILY, (number,)) for number, place in enumerate(combinations, 1)}
         results.masters = [names[master] if isinstance(master, int) else master for master in solution.masters]
         results.definitions = {
             names[m]: _as_combination(self.chosen[m]) for m in solution.masters if isinstance(m, int)
@@ -136,14 +141,17 @@ class _Part:
     def _solved(
         self, targets: Sequence[Integral], values: Mapping[str, Fraction], modulus: int | None = None
     ) -> Results:
-        return self._results(targets, lambda job: self.run.solve(job, values, modulus), values, modulus)
+        results = self._results(targets, lambda job: self.run.solve(job, values, modulus), values, modulus)
+        for target, row in zip(results.targets, results.rows, strict=True):
+            self.reached[target] = [results.masters[k] for k in row]
+        return results
 
     def _selected(self) -> list[Integral]:
         in_ranges = (integral for selected in self.reduction.ranges for integral in selected.integrals())
         return list(dict.fromkeys([*self.reduction.listed, *in_ranges]))
 
-    def _write_masters(self) -> None:
-        """A range needs the masters of all its sectors, which the candidates reach at a fraction of the cost."""
+    def _masters(self) -> dict[str, list[Integral]]:
+        """Those that each family needs. The candidates stand in for a range, at a fraction of the cost."""
         tops = [(selected.family.name, selected.sector) for selected in self.reduction.ranges]
         in_ranges = [
             integral
@@ -151,17 +159,22 @@ class _Part:
             if any(integral.family == name and not sector_of(integral.indices) & ~top for name, top in tops)
         ]
         targets = list(dict.fromkeys([*self.reduction.listed, *self.exported, *in_ranges]))
-        results = at_random_point(self.job.symbols, self.values, lambda point: self._solved(targets, point, PRIME))
-        further = [m for m in results.masters if m not in self.chosen and m not in results.definitions]
-        if self.reduction.check_masters and further:
+        if missing := [target for target in targets if target not in self.reached]:
+            at_random_point(self.job.symbols, self.values, lambda point: self._solved(missing, point, PRIME))
+        return {
+            name: sorted({m for t in targets if t.family == name for m in self.reached[t]}, key=self._weight)
+            for name in sorted({name for name, _ in self.tops} | families_in(self.reduction.listed))
+        }
+
+    def _check_masters(self) -> None:
+        needed = dict.fromkeys(master for masters in self._masters().values() for master in masters)
+        if further := [m for m in needed if m not in self.chosen and m.family != COMBINATION_FAMILY]:
             raise ReductionError(f"check_masters: these masters are not preferred ones: {', '.join(map(str, further))}")
-        for name in sorted({name for name, _ in self.tops} | families_in(self.reduction.listed)):
-            used = {k for target, row in zip(targets, results.rows, strict=True) if target.family == name for k in row}
-            masters = [results.masters[k] for k in sorted(used)]
-            ordered = sorted((m for m in masters if m not in results.definitions), key=self._weight)
-            text = kira_writers.write_masters([*ordered, *(m for m in masters if m in results.definitions)])
+
+    def _write_masters(self) -> None:
+        for name, masters in self._masters().items():
             for file in ("masters", "masters.final"):
-                self.run.write(self.folder / name / file, text)
+                self.run.write(self.folder / name / file, kira_writers.write_masters(masters))
 
     def _export(self, exports: list[Export]) -> None:
         restored = self.project.values.keys() - self.run.values.keys() if exports[0].reconstruct_mass else set()

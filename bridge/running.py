@@ -1,5 +1,6 @@
 """What running another program's job needs, whichever program it is."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -14,12 +15,15 @@ from syzibp.engine.program import Recording
 from syzibp.engine.reduction import record
 from syzibp.files import check_output, write_atomically
 from syzibp.jobs import check_point
+from syzibp.parsers.orderings import Ordering
 from syzibp.progress import tell, terminal_progress, unconfirmed_warning
 from syzibp.sampling import residue, solve_modulo
 from syzibp.solve import solve
 
 if TYPE_CHECKING:
     from syzibp.engine.evaluator import Evaluator
+
+_DROPPED = re.compile(r"the chosen master (\S+) ")
 
 
 def make_folder(path: Path) -> None:
@@ -40,6 +44,7 @@ class Run:
     use_cache: bool
     inputs: list[Path] = field(default_factory=list)
     status: int = 0
+    spare_masters: set[str] = field(default_factory=set)  # that we offer after the user's own, most of them in vain
     _told: set[str] = field(default_factory=set)
 
     def job(
@@ -49,6 +54,13 @@ class Run:
         preferred: Sequence[Integral | Combination],
     ) -> Job:
         return Job(families, targets, preferred=preferred, threads=self.threads, memory_limit=self.memory_limit)
+
+    def preferring(self, job: Job, ordering: Ordering, further: Sequence[Integral]) -> Job:
+        """The job with these masters wished for after the user's own. Their sectors' identities all count."""
+        spare = [integral for integral in dict.fromkeys(further) if integral not in job.preferred]
+        self.spare_masters = set(map(str, spare))
+        preferred = [*job.preferred, *spare]
+        return replace(job, preferred=preferred, drop_dependent_preferred=True, prefer_dots=ordering.prefers_dots)
 
     def _tell_once(self, text: str) -> None:
         if text not in self._told:
@@ -75,7 +87,9 @@ class Run:
 
     def report(self, solution: Solution[Any]) -> None:
         for note in solution.notes:
-            self.note(note)
+            dropped = _DROPPED.match(note)
+            if not (dropped and dropped[1] in self.spare_masters):
+                self.note(note)
         if solution.unconfirmed:
             self._tell_once(f"warning: {unconfirmed_warning(solution)}")
             self.status = 1

@@ -10,6 +10,7 @@ from syzibp.engine.integrals import Combination, Integral, corner_of
 from syzibp.engine.job import Job, Progress
 from syzibp.engine.limits import MIN_MODULUS
 from syzibp.engine.rational import RationalFunction
+from syzibp.foreign_basis import top_corners
 from syzibp.sampling import PRIME, at_random_point, residue, solve_modulo
 
 
@@ -54,15 +55,18 @@ def verify(
     if modulus is not None and (free := [name for name in symbols if name not in values]):
         raise InputError(f"a table modulo a prime belongs to one point; give {', '.join(free)} with --at")
 
-    def attempt(claims: Sequence[Claim], further: Sequence[Integral]) -> Verdict:
+    def attempt(job: Job, claims: Sequence[Claim], further: Sequence[Integral]) -> Verdict:
         return at_random_point(
             symbols, values, lambda point: _verdict(job, claims, further, point, aliases, modulus or PRIME, progress)
         )
 
-    verdict = attempt(claims, ())
+    verdict = attempt(replace(job, families=[replace(family, top_sectors=()) for family in job.families]), claims, ())
     # A higher sector can relate the masters of lower ones, and the other program may have reduced that sector too.
     tops = [Integral(f.name, corner_of(top, f.size)) for f in job.families for top in f.top_sectors]
-    return attempt([failure.claim for failure in verdict.failures], tops) if verdict.failures and tops else verdict
+    if not (verdict.failures and tops):
+        return verdict
+    reached = top_corners(integral for claim in claims for integral in claim.left)
+    return attempt(job, [failure.claim for failure in verdict.failures], [*tops, *reached])
 
 
 def _verdict(

@@ -23,7 +23,7 @@ from syzibp.parsers.yaml_file import Node, read_yaml
 MAX_RANGE = 10_000_000  # integrals that one range may select
 EXPORT_EXTENSIONS = {"kira2math": ".m", "kira2form": ".inc", "kira2formfill": ".h", "kira2file": ".kira"}
 
-_STEPS = ("run_symmetries", "run_initiate", "run_triangular", "run_back_substitution", "run_firefly")
+_STEPS = ("run_symmetries", "run_initiate", "run_triangular", "run_back_substitution", "run_firefly", "run_pyred")
 _TUNING = (
     *("conditional", "data_file", "write_numerical_system", "pyred_database", "iterative_reduction", "factor_scan"),
     *("algebraic_reconstruction", "weight_notation", "lorenz_invariance", "symbols_2_nums", "insert_prefactors"),
@@ -250,7 +250,8 @@ class _Reader:
                 family, name, integrals = self.listed(item)
                 files.setdefault((family.name, re.sub(r"[/\\]", "", name)), []).extend(integrals)
         if not files:
-            raise node.error(f"{format_name} has no target")
+            self.jobs.ignored.add(f"{format_name} without a target")
+            return
         mass, extension = node["reconstruct_mass"].flag("reconstruct_mass"), EXPORT_EXTENSIONS[format_name]
         self.jobs.exports.setdefault(_alt_dir(node), []).extend(
             Export(format_name, f"{family}/kira_{name}{extension}", list(dict.fromkeys(targets)), mass)

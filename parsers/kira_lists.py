@@ -13,10 +13,12 @@ from syzibp.parsers.expressions import parse_expression
 NAME = r"[A-Za-z][A-Za-z0-9_]*+"
 INDICES = r"\s*[-+]?[0-9]{1,18}(?:\s*,\s*[-+]?[0-9]{1,18})*+\s*"
 REDUZE_INTEGRAL = rf"""INT\s*\[\s*"?({NAME})"?\s*,(?:\s*[0-9]+\s*,)*+\s*\{{({INDICES})\}}\s*\]"""
+REDUZE_FORM_INTEGRAL = rf"INT\s*\(\s*({NAME})\s*,(?:\s*\[\]\s*,)?(?:\s*[0-9]+\s*,){{4}}\s*\[\]\s*,({INDICES})\)"
 
 _SPELLINGS = (
     rf"(?:- +(?![^\n]*[*(]))?({NAME})[ \t]*\[({INDICES})\]",  # a dash and a space are left over from YAML
     REDUZE_INTEGRAL,
+    rf"(?:\+\s*)?{REDUZE_FORM_INTEGRAL}",
     rf"(?:-[ \t]*)?\[\s*({NAME})\s*,({INDICES})\]",  # Kira 1
     rf"(?:-[ \t]*)?()\[({INDICES})\]",  # without a name, the job file says which family is meant
     rf"({NAME})(?:[ \t]+[0-9]+){{4}}((?:[ \t]+-?[0-9]{{1,18}})++)",  # Reduze: family, t, sector, r, s, indices
@@ -25,7 +27,7 @@ _SPELLINGS = (
 _ITEM = re.compile(rf"(?:{'|'.join(_SPELLINGS)})(?:[ \t]*(?:\*|(?=\())([^\n\[\]{{}},;]*+)$)?", re.MULTILINE)
 _GAP = re.compile(r"[\s,;{}]*")
 _COMMENT = re.compile(r"#.*|\(\*[^\0]*?(?:\*\)|\Z)")
-_BEYOND_WOLFRAM = re.compile(r"#|_|INT\s*\[|^[ \t]*(?:\[|-[ \t]*\[|\w+[ \t]+[0-9])|\][ \t]*[*(]", re.MULTILINE)
+_BEYOND_WOLFRAM = re.compile(r"#|_|INT\s*[\[(]|^[ \t]*(?:\[|-[ \t]*\[|\w+[ \t]+[0-9])|\][ \t]*[*(]", re.MULTILINE)
 
 
 class _Item(NamedTuple):
@@ -84,7 +86,7 @@ def read_integral_list(
         items = list(_items(text))
         if default is not None:
             by_name[""] = by_name[default]
-        elif len(families) == 1 and len({item.name for item in items}) == 1 and "INT[" not in text:
+        elif len(families) == 1 and len({item.name for item in items}) == 1 and not re.search(r"\bINT\s*[\[(]", text):
             by_name[items[0].name] = families[0]
         found: list[Integral | dict[Integral, RationalFunction]] = []
         for item in items:

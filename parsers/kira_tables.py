@@ -8,9 +8,10 @@ from syzibp.engine.errors import InputError
 from syzibp.engine.integrals import Combination, Integral
 from syzibp.engine.rational import RationalFunction
 from syzibp.parsers.expressions import parse_expression
-from syzibp.parsers.kira_lists import INDICES, NAME, REDUZE_INTEGRAL, without_comments
+from syzibp.parsers.kira_lists import INDICES, NAME, REDUZE_FORM_INTEGRAL, REDUZE_INTEGRAL, without_comments
 from syzibp.parsers.model import Table
 
+COMBINATION_FAMILY = "BASISLC"  # Kira's name for the linear combinations among the preferred masters
 WEIGHT_FAMILY = "Tuserweight"  # Kira's name for integrals that are given as bare numbers
 
 _WOLFRAM_COMMENT = re.compile(r"\(\*[^\0]*?(?:\*\)|\Z)")
@@ -58,7 +59,7 @@ def read_kira_table(text: str, path: str | None = None) -> Table:
         if layout == "math":
             rules = reader.rules(_list_body(text), _MATH)
         elif layout == "form":
-            rules = reader.rules(without_comments(text, _FORM_COMMENT), _FORM)
+            rules = reader.rules(_in_plain_form(without_comments(text, _FORM_COMMENT)), _FORM)
         else:
             rules = (_solved(line, equation) for line, equation in reader.equations(text) if equation)
         for line, target, combination in rules:
@@ -91,6 +92,10 @@ def _list_body(text: str) -> str:
     if "INT" in text:
         text = re.sub(REDUZE_INTEGRAL, r"\1[\2]", text)
     return text[:-1].replace("{", " ", 1) + ","
+
+
+def _in_plain_form(text: str) -> str:
+    return re.sub(REDUZE_FORM_INTEGRAL, r"\1(\2)", text) if "INT" in text else text
 
 
 class _Reader:
@@ -139,7 +144,7 @@ class _Reader:
 
         def stand_in(match: re.Match[str]) -> str:
             integral = self.integral(match[1], match[2])
-            named = match[1] in ("BASISLC", "Master")
+            named = match[1] in (COMBINATION_FAMILY, "Master")
             if _WRAPPERS.fullmatch(f"{match[1]}(") or not (named or len(integral.indices) == len(target.indices)):
                 return match[0]
             return stand_ins.setdefault(integral, f"integral{len(stand_ins)}of{len(body)}")
@@ -184,7 +189,7 @@ def _summed(terms: Iterable[tuple[Integral, RationalFunction]]) -> Combination:
 
 def _integral(name: str, indices: str) -> Integral:
     numbers = tuple(map(int, indices.split(",")))
-    return Integral(name, numbers[:1] if name == "BASISLC" else numbers)  # Kira may pad its number with zeros
+    return Integral(name, numbers[:1] if name == COMBINATION_FAMILY else numbers)  # Kira may pad it with zeros
 
 
 _WRAPPERS = re.compile(r"\b(num|den|rat|prefactor)\s*[(\[]")

@@ -1,6 +1,7 @@
 """`syzibp verify`."""
 
 import argparse
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -45,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         for note in project_notes(project, families):
             tell(f"note: {note}")
         job = Job(
-            families if arguments.no_symmetries else [_with_momenta(family) for family in families],
+            [family if family.momenta else _of_start_file(family, arguments.no_symmetries) for family in families],
             [],
             symmetries=not arguments.no_symmetries,
             threads=arguments.jobs,
@@ -61,13 +62,12 @@ def run(arguments: argparse.Namespace) -> int:
     return status
 
 
-def _with_momenta(family: Family) -> Family:
-    """A table may use symmetries that its .start file does not list."""
-    if family.momenta is not None:
-        return family
+def _of_start_file(family: Family, no_symmetries: bool) -> Family:
+    """FIRE enters no sector above its targets, but its table may use symmetries that the file does not list."""
     from syzibp.parsers.fire.momenta import with_momenta
 
-    return with_momenta(family) or family
+    family = replace(family, top_sectors=())
+    return family if no_symmetries else with_momenta(family) or family
 
 
 def _prime_of(project: Path) -> int | None:
@@ -127,7 +127,7 @@ def _check(
         print(f"{place}: not checked, since no indices were found at which it applies")
     if failed:
         absent = [name for name in job.symbols if name not in {*used, *values}]
-        if absent and not aliases:
+        if absent and not aliases and found.unit != "rule":
             tell(
                 f"hint: the table lacks {', '.join(absent)}; if it was made at fixed values, give --at (and --modulus)"
             )

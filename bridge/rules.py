@@ -1,0 +1,152 @@
+"""Symbolic rules that users keep: building a set, reporting on it, and reducing with one."""
+
+import random
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from syzibp.engine.errors import InputError, SingularPointError
+from syzibp.engine.family import Family
+from syzibp.engine.field import Field, Row
+from syzibp.engine.integrals import Combination, Integral, sector_of
+from syzibp.engine.job import Job, Master, Progress, Solution, no_progress
+from syzibp.engine.memory import MemoryGuard
+from syzibp.engine.pipeline import Pipeline
+from syzibp.engine.rational import ONE
+from syzibp.engine.reduction import RECORDING_PRIME, _recording
+from syzibp.engine.sectors import Sectors
+from syzibp.engine.symbolic.rule_set import RuleSet
+from syzibp.engine.symbolic.stored import apply_rule_set
+from syzibp.engine.workers import Workers
+from syzibp.jobs import check_symbols, families_in
+from syzibp.parsers.rule_file import is_rule_file, read_rule_file
+from syzibp.parsers.text import read_text
+
+Apply: TypeAlias = Callable[[Field, Workers], Solution[int]]  # reduces the job's targets in a field
+
+
+def build_rules(
+    family: Family,
+    sector: Sequence[int],
+    values: Mapping[str, Fraction] | None = None,
+    *,
+    symmetries: bool = True,
+    threads: int = 1,
+    progress: Progress = no_progress,
+) -> RuleSet:
+    """Rules for every integral with no index above `sector`, exact in the symbols that `values` leaves free."""
+    from syzibp.analytic import solve_analytically
+    from syzibp.engine.symbolic.building import build_rule_set
+
+    fixed = dict(values or {})
+    check_symbols(fixed, family.symbols)
+    top = family.checked_indices(sector)
+    if min(top) < 0:
+        raise InputError("a sector gives the highest power of each line, and 0 for a numerator; none can be negative")
+    job = Job([family], [], symmetries=symmetries, threads=threads)
+    return build_rule_set(job, top, fixed, lambda part: solve_analytically(part, fixed, progress), progress)
+
+
+def summary(rule_set: RuleSet) -> list[str]:
+    """The numbers of rules by step, and the masters."""
+    steps, masters = rule_set.steps, rule_set.masters
+    by_step = ", ".join(f"{steps[step]} from step {step}" for step in (1, 2, 3))
+    related = f" ({len(rule_set.ibp_masters)} without symmetries)" * (rule_set.symmetries is not None)
+    return [
+        f"Non-zero sectors: {len(rule_set.sectors)}",
+        f"Rules: {steps.total()} ({by_step})",
+        f"Regions not covered: {len(rule_set.uncovered) or 'none'}",
+        f"Masters: {len(masters)}{related}",
+        *(f"  {master}" for master in masters),
+    ]
+
+
+def doubts(rule_set: RuleSet) -> list[str]:
+    """What keeps the set from being known as complete and minimal."""
+    from syzibp.parsers.rule_export import gap_texts
+
+    found = [f"no rule was found for {pattern}" for pattern in gap_texts(rule_set)]
+    if rule_set.unconfirmed:
+        found.append(f"these could not be confirmed as masters: {', '.join(map(str, rule_set.unconfirmed))}")
+    return found
+
+
+def solve_with_rules(
+    path: Path, job: Job, values: Mapping[str, Fraction], modulus: int | None, progress: Progress = no_progress
+) -> Solution[Any]:
+    """Reduce with a file from `syzibp rules`, or with Wolfram Language rules: a file or a LiteRed directory."""
+    targets: list[Combination] = [{target: ONE} if isinstance(target, Integral) else target for target in job.targets]
+    text = "" if path.is_dir() else read_text(path)
+    if is_rule_file(text):
+        apply = _stored(read_rule_file(text, str(path), job.families), str(path), job, targets, values)
+    else:
+        from syzibp.foreign_rules import ForeignRules
+
+        apply = ForeignRules(path, job, targets, values, progress).apply
+
+    def solve(field: Field) -> Solution[int]:
+        with Workers(field, job.threads, MemoryGuard(job.memory_limit), progress) as workers:
+            return _without_unused(_in_chosen_basis(apply(field, workers), job, values, field, workers))
+
+    return _exactly(solve, job, values, progress) if modulus is None else solve(Field(modulus, values))
+
+
+def _stored(
+    rule_set: RuleSet, path: str, job: Job, targets: Sequence[Combination], values: Mapping[str, Fraction]
+) -> Apply:
+    family = rule_set.family
+    if others := sorted(families_in(targets) - {family.name}):
+        raise InputError(f"these rules are for {family.name}, but there are targets of {others[0]}", path=path)
+    if any(values.get(name) != value for name, value in rule_set.values.items()):
+        built = ",".join(f"{name}={value}" for name, value in rule_set.values.items())
+        raise InputError(f"these rules hold only at {built}, so the reduction needs the same values", path=path)
+    for point, error in ((rule_set.values, InputError), (values, SingularPointError)):
+        if set(Sectors(family, point).below(sector_of(rule_set.top))) != set(rule_set.sectors):
+            raise error("other sectors vanish here than where these rules were built; build them again", path=path)
+    notes = ["the rules were built without symmetries, so none were used"] * (
+        job.symmetries and rule_set.symmetries is None
+    )
+
+    def apply(field: Field, workers: Workers) -> Solution[int]:
+        rows, masters = apply_rule_set(rule_set, targets, job.symmetries, field, workers)
+        return Solution(list(masters), rows, list(rule_set.unconfirmed), notes)
+
+    return apply
+
+
+def _in_chosen_basis(
+    solution: Solution[int], job: Job, values: Mapping[str, Fraction], field: Field, workers: Workers
+) -> Solution[int]:
+    """The user's choice of masters takes a reduction of the rules' own, and of nothing else."""
+    if not (job.preferred or job.prefer_dots):
+        return solution
+    solution = _without_unused(solution)
+    masters = [master for master in solution.masters if isinstance(master, Integral)]
+    change = Pipeline(replace(job, targets=masters), values, field, workers).solve()
+    return replace(change, rows=field.multiply(solution.rows, change.rows, len(change.masters)))
+
+
+def _without_unused(solution: Solution[int]) -> Solution[int]:
+    places = {column: place for place, column in enumerate(sorted(set().union(*solution.rows)))}
+    masters: list[Master] = [solution.masters[column] for column in places]
+    rows: list[Row] = [{places[column]: value for column, value in row.items()} for row in solution.rows]
+    return replace(solution, masters=masters, rows=rows, unconfirmed=[x for x in solution.unconfirmed if x in masters])
+
+
+def _exactly(
+    solve: Callable[[Field], Solution[int]], job: Job, values: Mapping[str, Fraction], progress: Progress
+) -> Solution[Any]:
+    """Record the arithmetic of one solution, and reconstruct its results from the evaluator's values."""
+    from syzibp.engine.reconstruction.confirmation import at_fresh_point
+    from syzibp.engine.reconstruction.sampling import Workspace
+    from syzibp.engine.reconstruction.solutions import exact_solution
+
+    inputs = {name: random.randrange(RECORDING_PRIME) for name in job.symbols if name not in values}
+    field = Field(RECORDING_PRIME, values, inputs)
+    recording = _recording(field, solve(field))
+    workspace = Workspace(threads=job.threads, memory_limit=job.memory_limit, progress=progress)
+    reference = partial(at_fresh_point, list(inputs), lambda point, prime: solve(Field(prime, {**values, **point})))
+    return exact_solution(recording, reference, workspace, job.families[0].dimension)

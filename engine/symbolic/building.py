@@ -1,0 +1,137 @@
+"""Build a rule set: cover each sector from the top down, solve for the integrals that are left, and check it all."""
+
+import random
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+from math import prod
+from operator import add
+from typing import TypeAlias
+
+from syzibp.engine.errors import InputError, ReductionError
+from syzibp.engine.exact_algebra import ReducedRows
+from syzibp.engine.excess import Excess, excess_of, indices_at, support_of
+from syzibp.engine.family import Family
+from syzibp.engine.integrals import Combination, Indices, Integral, sector_of, weight_of
+from syzibp.engine.job import Job, Progress, Solution
+from syzibp.engine.rational import ONE, RationalFunction
+from syzibp.engine.reconstruction.residues import fresh_prime
+from syzibp.engine.reduction import reduce_at_point
+from syzibp.engine.sectors import Sectors
+from syzibp.engine.symbolic.covering import Covering
+from syzibp.engine.symbolic.rule import Rule
+from syzibp.engine.symbolic.rule_set import Gap, RuleSet
+from syzibp.engine.symbolic.search import Search
+
+SolveExactly: TypeAlias = Callable[[Job], Solution[RationalFunction]]
+
+MAX_DOTTED_SECTORS = 20_000
+
+
+def build_rule_set(
+    job: Job, top: Indices, values: Mapping[str, Fraction], solve: SolveExactly, progress: Progress
+) -> RuleSet:
+    """`job` has the family and the options, and no targets. `solve` reduces a job at `values`."""
+    (family,) = job.families
+    rule_set = RuleSet(family, top, values, Sectors(family, values).below(sector_of(top)))
+    points = _cover(rule_set, progress)
+    # The identities of the top sector may relate lower masters, even if it leaves no integral itself.
+    job = replace(job, families=[replace(family, top_sectors=(*family.top_sectors, sector_of(top)))])
+    plain = replace(job, symmetries=False)
+    _check(rule_set, plain, progress)
+    rule_set.direct, unconfirmed = _relations(points, plain, solve)
+    rule_set.ibp_masters = [point for point in points if point not in rule_set.direct]
+    if job.symmetries:
+        rule_set.symmetries, unconfirmed = _relations(rule_set.ibp_masters, job, solve)
+    doubtful = {sector_of(integral.indices) for integral in unconfirmed}
+    rule_set.unconfirmed = [master for master in rule_set.masters if sector_of(master.indices) in doubtful]
+    return rule_set
+
+
+def _cover(rule_set: RuleSet, progress: Progress) -> list[Integral]:
+    """Fill in the rules and the gaps. Returns the single integrals that are left, simplest first."""
+    family, top, sectors = rule_set.family, rule_set.top, rule_set.sectors
+    wanted = _dots_below(top, sectors)
+    rules: list[Rule] = []
+    gaps: list[Gap] = []
+    points: list[Indices] = []
+    for done, sector in enumerate(reversed(sectors)):
+        search = Search(family, rule_set.values, rule_set.ring, sectors, sector)
+        covering = Covering(search, sector, support_of(excess_of(top)) & sector)
+        covered: set[Excess] = set()
+        while dots := sorted(wanted[sector] - covered):
+            for choice in dots:
+                progress("building rules", done, len(sectors))
+                for indices in {x for rule in covering.cover(choice) for x in _dots_reached(rule, choice)}:
+                    wanted[sector_of(indices)].add(excess_of(indices))
+            covered.update(dots)
+        rules += covering.rules
+        gaps += (Gap(sector, region) for region in covering.uncovered)
+        points += (indices_at(point, sector) for point in covering.points)
+    rule_set.rules, rule_set.uncovered = rules, gaps
+    return [Integral(family.name, indices) for indices in sorted(points, key=weight_of)]
+
+
+def _dots_below(top: Indices, sectors: Sequence[int]) -> dict[int, set[Excess]]:
+    """The paper's sectors: each choice of the powers of the lines."""
+    ranges = {sector: [range(n if sector >> i & 1 else 1) for i, n in enumerate(top)] for sector in sectors}
+    if sum(prod(map(len, choices)) for choices in ranges.values()) > MAX_DOTTED_SECTORS:
+        raise InputError(f"the sector is past the limit of {MAX_DOTTED_SECTORS:,} choices of powers at and below it")
+    return defaultdict(set, {sector: set(product(*choices)) for sector, choices in ranges.items()})
+
+
+def _dots_reached(rule: Rule, dots: Excess) -> Iterator[Indices]:
+    """The powers of the lines on the right side. A rule from plain identities can move a dot to another line."""
+    assert rule.expansion is not None
+    for shift in rule.expansion.terms:
+        yield tuple(max(x + 1, 0) if rule.sector >> i & 1 else 0 for i, x in enumerate(map(add, dots, shift)))
+
+
+def _check(rule_set: RuleSet, job: Job, progress: Progress) -> None:
+    """Reduce an instance of each rule with the search on demand, at a fresh point modulo a fresh prime."""
+    prime = fresh_prime()
+    point = {name: random.randrange(2, prime) for name in job.symbols if name not in rule_set.values}
+    instances = [_instance(rule, rule_set.family, point, prime) for rule in rule_set.rules]
+    values = {name: Fraction(value) for name, value in point.items()} | dict(rule_set.values)
+
+    def report(stage: str, done: int, total: int) -> None:
+        progress("checking the rules", done, total)
+
+    solution = reduce_at_point(replace(job, targets=instances), values, prime, report, examine=False)
+    if any(solution.rows) and not solution.unconfirmed:
+        raise ReductionError("a rule fails its check, so none are given; please report this with the family")
+
+
+def _instance(rule: Rule, family: Family, point: Mapping[str, int], prime: int) -> Combination:
+    """The rule as a sum that vanishes, near the corner of its region, where no unbounded excess is zero."""
+    assert rule.expansion is not None
+    box = rule.region.box
+    start = tuple(max(low, not rule.sector >> i & 1) for i, low in enumerate(box.low))
+    excess = rule.region.point(start) or rule.region.point()
+    if excess is None:
+        return {}
+    values = [*excess, *(point[name] for name in rule.ring.symbols)]
+    terms = {(0,) * family.size: -rule.expansion.pivot, **rule.expansion.terms}
+    return {
+        Integral(family.name, indices_at(tuple(map(add, excess, shift)), rule.sector)): RationalFunction.of(residue)
+        for shift, coefficient in terms.items()
+        if (residue := int(coefficient(*values) % prime))
+    }
+
+
+def _relations(
+    integrals: Sequence[Integral], job: Job, solve: SolveExactly
+) -> tuple[dict[Integral, Combination], list[Integral]]:
+    """Each integral that depends on earlier ones, in terms of those, and the engine's unconfirmed masters."""
+    if not integrals:
+        return {}, []
+    solution = solve(replace(job, targets=integrals))
+    first = len(solution.masters)
+    echelon = ReducedRows(first)
+    relations: dict[Integral, Combination] = {}
+    for label, (integral, row) in enumerate(zip(integrals, solution.rows, strict=True), first):
+        if (left := echelon.insert({**row, label: ONE})) is not None:
+            relations[integral] = {integrals[k - first]: -left[k] for k in sorted(left) if k != label}
+    return relations, solution.unconfirmed

@@ -1,0 +1,89 @@
+"""Cover the integrals of a sector with rules, until only single points and what nothing reaches are left."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from syzibp.engine.excess import Excess, support_of
+from syzibp.engine.symbolic.regions import Box, Equations, Region
+from syzibp.engine.symbolic.rule import Rule
+from syzibp.engine.symbolic.search import Candidate, Search
+
+MAX_ROUNDS = 40
+MAX_SEARCHES = 3  # for one region, since a search can be misled by the point that it looks at
+MAX_REGIONS = 20_000
+
+
+class Covering:
+    """The rules of one sector, for as many choices of its dots as `cover` is given. `dotted` are the usual lines."""
+
+    def __init__(self, search: Search, sector: int, dotted: int) -> None:
+        self.rules: list[Rule] = []
+        self.points: set[Excess] = set()
+        self.uncovered: list[Region] = []
+        self._search, self._sector, self._dotted = search, sector, dotted
+
+    def cover(self, dots: Excess) -> list[Rule]:
+        """Cover the integrals with these dots and any numerators. Returns the rules that this takes."""
+        dotted = support_of(dots) and support_of(dots) | self._dotted
+        whole = Box(dots, tuple(x if self._sector >> i & 1 else None for i, x in enumerate(dots)))
+        used: list[Rule] = []
+        regions = _left_by(self.rules, [Region(whole)], used)
+        searches: Counter[str] = Counter()
+        for round_number in range(MAX_ROUNDS):
+            if not regions or len(regions) > MAX_REGIONS:
+                break
+            candidates = self._candidates(regions, dotted, searches, leading=round_number == 0)
+            if not candidates:
+                break
+            regions = _left_by(self._search.exact(candidates), regions, used)
+        self.rules += [rule for rule in used if rule not in self.rules]
+        for region in (piece for region in regions for piece in region.slices()):
+            if region.free:
+                self.uncovered.append(region)
+            else:
+                self.points.add(region.box.low)
+        return used
+
+    def _candidates(self, regions: list[Region], dotted: int, searches: Counter[str], leading: bool) -> list[Candidate]:
+        """Rules that would do if no pivot ever vanished. Making them exact is cheaper for many at once."""
+        candidates = []
+        for candidate in self._search.leading_rules(dotted) if leading else ():
+            if (left := _without(regions, candidate.region)) is not None:
+                candidates.append(candidate)
+                regions = left
+        regions = list(regions)
+        while regions and len(regions) <= MAX_REGIONS:
+            widest = max(regions, key=lambda region: (region.dimension, -sum(region.box.low)))
+            regions.remove(widest)
+            region, *others = widest.slices() or [None]
+            regions += others
+            key = repr(region)
+            if region is None or searches[key] >= MAX_SEARCHES:
+                continue
+            found = self._search.rule_for(region, dotted)
+            searches[key] += 1 if found else MAX_SEARCHES
+            if found:
+                candidates.append(found)
+                left = _without([region, *regions], found.region)
+                regions = regions if left is None else left
+        return candidates
+
+
+def _left_by(rules: Iterable[Rule], regions: list[Region], used: list[Rule]) -> list[Region]:
+    """What the rules leave of the regions. Those that take something are added to `used`."""
+    for rule in rules:
+        if any(rule.region.box.meet(region.box) for region in regions) and rule.expansion:
+            left = _without(regions, rule.region, rule.expansion.exceptions)
+            if left is not None:
+                used.append(rule)
+                regions = left
+    return regions
+
+
+def _without(regions: Sequence[Region], taken: Region, exceptions: Sequence[Equations] = ()) -> list[Region] | None:
+    """None if nothing is taken."""
+    pieces = [r.without(taken.box, exceptions) if r.implies(taken.equations) else None for r in regions]
+    if all(left is None for left in pieces):
+        return None
+    left_over = (r for whole, left in zip(regions, pieces, strict=True) for r in ([whole] if left is None else left))
+    return list({repr(region): region for region in left_over}.values())

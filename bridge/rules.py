@@ -16,7 +16,7 @@ from syzibp.engine.job import Job, Master, Progress, Solution, no_progress
 from syzibp.engine.memory import MemoryGuard
 from syzibp.engine.pipeline import Pipeline
 from syzibp.engine.rational import ONE
-from syzibp.engine.reduction import RECORDING_PRIME, _recording
+from syzibp.engine.reduction import RECORDING_PRIME, recording_of
 from syzibp.engine.sectors import Sectors
 from syzibp.engine.symbolic.rule_set import RuleSet
 from syzibp.engine.symbolic.stored import apply_rule_set
@@ -47,7 +47,13 @@ def build_rules(
     if min(top) < 0:
         raise InputError("a sector gives the highest power of each line, and 0 for a numerator; none can be negative")
     job = Job([family], [], symmetries=symmetries, threads=threads)
-    return build_rule_set(job, top, fixed, lambda part: solve_analytically(part, fixed, progress), progress)
+    try:
+        return build_rule_set(job, top, fixed, lambda part: solve_analytically(part, fixed, progress), progress)
+    except SingularPointError:
+        raise SingularPointError(
+            f"singular point: some integrals of the sector have a pole at {_described(fixed)}, so no rules hold for"
+            " all of them; leave more symbols free, or write the values into the family's definition"
+        ) from None
 
 
 def summary(rule_set: RuleSet) -> list[str]:
@@ -101,7 +107,7 @@ def _stored(
     if others := sorted(families_in(targets) - {family.name}):
         raise InputError(f"these rules are for {family.name}, but there are targets of {others[0]}", path=path)
     if any(values.get(name) != value for name, value in rule_set.values.items()):
-        built = ",".join(f"{name}={value}" for name, value in rule_set.values.items())
+        built = _described(rule_set.values)
         raise InputError(f"these rules hold only at {built}, so the reduction needs the same values", path=path)
     for point, error in ((rule_set.values, InputError), (values, SingularPointError)):
         if set(Sectors(family, point).below(sector_of(rule_set.top))) != set(rule_set.sectors):
@@ -115,6 +121,10 @@ def _stored(
         return Solution(list(masters), rows, list(rule_set.unconfirmed), notes)
 
     return apply
+
+
+def _described(values: Mapping[str, Fraction]) -> str:
+    return ",".join(f"{name}={value}" for name, value in values.items())
 
 
 def _in_chosen_basis(
@@ -146,7 +156,7 @@ def _exactly(
 
     inputs = {name: random.randrange(RECORDING_PRIME) for name in job.symbols if name not in values}
     field = Field(RECORDING_PRIME, values, inputs)
-    recording = _recording(field, solve(field))
+    recording = recording_of(field, solve(field))
     workspace = Workspace(threads=job.threads, memory_limit=job.memory_limit, progress=progress)
     reference = partial(at_fresh_point, list(inputs), lambda point, prime: solve(Field(prime, {**values, **point})))
     return exact_solution(recording, reference, workspace, job.families[0].dimension)

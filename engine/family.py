@@ -97,6 +97,18 @@ class Family:
         names = {name for entry in entries if entry for name in entry.free_symbols}
         return (self.dimension, *sorted(names - {self.dimension}))
 
+    @cached_property
+    def loop_count(self) -> int:
+        """Without momenta it is read off the generators, of which only l . d/dl has a divergence."""
+        return len(self.momenta.loops) if self.momenta else max(1, sum(bool(g.divergence) for g in self.generators))
+
+    @property
+    def most_lines(self) -> int:
+        """How many different propagators a diagram with these loops and legs can have."""
+        loops = self.loop_count
+        externals = (self.size - loops * (loops + 1) // 2) // loops
+        return max(1, 3 * (loops - 1) + externals + bool(externals))
+
     def with_cut(self, lines: Sequence[int]) -> "Family":
         """The family with these lines, counted from 1, cut as well."""
         for line in lines:

@@ -1,6 +1,6 @@
 """What the engine is asked to do, and what it answers."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Generic, TypeAlias, TypeVar
@@ -41,7 +41,7 @@ class Job:
         names = dict.fromkeys(family.dimension for family in self.families)
         others = {name for family in self.families for name in family.symbols}
         for item in (*self.targets, *self.preferred):
-            if isinstance(item, Mapping):
+            if not isinstance(item, Integral):
                 others.update(name for coefficient in item.values() for name in coefficient.free_symbols)
         return (*names, *sorted(others - names.keys()))
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -11,7 +12,7 @@ from syzibp.engine.integrals import Integral
 from syzibp.engine.job import Job, Master, Solution
 from syzibp.engine.memory import MemoryLimitError, release_freed_memory
 from syzibp.engine.reducers import Reducers
-from syzibp.engine.spanning_cuts import jobs_on_cuts, merged
+from syzibp.engine.spanning_cuts import SpanningCuts
 from syzibp.engine.workers import Workers
 
 SolveCuts: TypeAlias = Callable[[Sequence[Job]], list[Solution[int]]]
@@ -58,11 +59,13 @@ class Pipeline:
         basis = Basis(self._job, self._values, self.reducers)
         return Solution(basis.masters, [], basis.unconfirmed, basis.notes)
 
-    def masters_without_choices(self) -> tuple[Job, list[Master]]:
-        """After `solve`: a job that lists the default masters of all sectors met, without symmetries, and those."""
-        job = self._job
-        listing = Job(job.families, self.reducers.corners(), False, threads=job.threads, memory_limit=job.memory_limit)
-        return listing, Basis(listing, self._values, self.reducers).masters
+    def plain_job(self) -> Job:
+        """The job of listing the default masters of all sectors met so far, without symmetries."""
+        corners = self.reducers.corners()
+        return replace(self._job, targets=corners, symmetries=False, preferred=(), prefer_dots=False)
+
+    def plain_basis(self) -> Basis:
+        return Basis(self.plain_job(), self._values, self.reducers)
 
     def _in_basis(self, rows: list[Row], columns: list[Integral]) -> Solution[int]:
         basis = Basis(self._job, self._values, self.reducers, columns)
@@ -84,14 +87,14 @@ class Pipeline:
 
     def _on_cuts(self, solve_cuts: SolveCuts) -> tuple[list[Row], list[Integral]] | None:
         self.reducers.split(self._job.targets)
-        self.reducers.check()
-        if any(closure.magic for closure in self.reducers.closures.values()):
+        cuts = SpanningCuts(self.plain_basis(), self.reducers)
+        if not cuts.separable:
             self._notes.append("a magic relation ties different cuts together, so no spanning cuts were used")
             return None
-        jobs = jobs_on_cuts(self._job, self.reducers)
+        jobs = cuts.jobs(self._job)
         solutions = solve_cuts(jobs)
-        reduced = merged(jobs, solutions, len(self._job.targets))
-        if reduced is None:
+        rows = cuts.merged(solutions, len(self._job.targets))
+        if rows is None:
             self._notes.append("the spanning cuts did not end in one common basis, so they were not used")
             return None
         for solution in solutions:
@@ -99,7 +102,7 @@ class Pipeline:
         self._statistics["cuts"] = len(jobs)
         if jobs:
             self._notes.append(f"reduced on {len(jobs)} spanning cut{'s' * (len(jobs) != 1)}")
-        return reduced
+        return rows, cuts.masters
 
     def _solve_cuts_side_by_side(self, jobs: Sequence[Job]) -> list[Solution[int]]:
         done: list[Solution[int]] = []

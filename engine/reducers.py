@@ -59,11 +59,14 @@ class Reducers:
         return rows, leftovers
 
     def tops(self, name: str) -> list[int]:
-        """The sectors whose identities count: those asked about, or the declared top sectors that hold them."""
-        sectors = self.of(name).sectors
+        """The sectors whose identities count: those asked about, or the declared top sectors that hold them.
+
+        A declared one with more lines than a diagram can have only says that no sector is barred.
+        """
+        family, sectors = self.families[name], self.of(name).sectors
         asked = maximal({sector for sector in self._sectors[name] if not sectors.is_zero(sector)})
-        declared = (top for top in self.families[name].top_sectors if any(top & s == s for s in asked))
-        return maximal({*asked, *declared})
+        declared = (top for top in family.top_sectors if top.bit_count() <= family.most_lines)
+        return maximal({*asked, *(top for top in declared if any(top & s == s for s in asked))})
 
     def corners(self) -> list[Integral]:
         """Those of the sectors asked about, even if they vanish at these values."""

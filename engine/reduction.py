@@ -6,9 +6,9 @@ holds there. Either way, a pole of the generic result is a SingularPointError.
 
 import random
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from syzibp.engine.errors import ReductionError, SingularPointError
 from syzibp.engine.field import Field
@@ -18,6 +18,9 @@ from syzibp.engine.pipeline import Pipeline, SolveCuts
 from syzibp.engine.program import Recording
 from syzibp.engine.special_points import lifted, looks_generic, special_dimensions
 from syzibp.engine.workers import Workers
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 # Two values that are equal by accident would share a node. So the prime is large, and far from any round number:
 # modulo 2^64 - 59, the square of s = 2^32 would pass for the constant 59.
@@ -29,7 +32,7 @@ def reduce_at_point(
     values: Mapping[str, Fraction],
     modulus: int,
     progress: Progress = no_progress,
-    executor: Executor | None = None,
+    executor: "Executor | None" = None,
     *,
     examine: bool = True,
 ) -> Solution[int]:
@@ -60,7 +63,7 @@ def record(
     if special := special_dimensions(job, values):
         return _limit(job, _without(values, special), special, progress, examine)
     field = Field(RECORDING_PRIME, values, _random_point(job, values))
-    return _recording(field, _solve(job, values, field, progress, examine))
+    return recording_of(field, _solve(job, values, field, progress, examine))
 
 
 def list_masters(
@@ -92,7 +95,7 @@ def _solve(
             solution = pipeline.solve()
             if not examine:
                 return solution
-            listing, masters = pipeline.masters_without_choices()
+            listing, masters = pipeline.plain_job(), pipeline.plain_basis().masters
     except ReductionError as error:
         if not examine or isinstance(error, MemoryLimitError):
             raise
@@ -130,10 +133,11 @@ def _limit(
     from syzibp.engine.approach import FieldOnLine, limit_of
 
     field = FieldOnLine(RECORDING_PRIME, values, _random_point(job, {**values, **point}), point)
-    return limit_of(_recording(field, _solve(job, values, field, progress, examine)), job, point)
+    return limit_of(recording_of(field, _solve(job, values, field, progress, examine)), job, point)
 
 
-def _recording(field: Field, solution: Solution[int]) -> Recording:
+def recording_of(field: Field, solution: Solution[int]) -> Recording:
+    """The program that computes a solution which was found in a recording field."""
     outputs: dict[int, int] = {}
     rows = [{k: outputs.setdefault(value, len(outputs)) for k, value in row.items()} for row in solution.rows]
     return Recording(tuple(field.inputs or ()), field.program(list(outputs)), replace(solution, rows=rows))

@@ -113,7 +113,7 @@ def _lee_pomeransky(momenta: Momenta, point: dict[str, int]) -> nmod_mpoly:
     ]
     u = ring.constant(1)
     for k in range(loops):
-        # Linear propagators can leave a zero on the diagonal, so rows are exchanged. That changes only the overall sign.
+        # Linear propagators can leave a zero on the diagonal. Exchanging rows changes only the overall sign.
         pivot = next((a for a in range(k, loops) if not matrix[a][k].is_zero()), None)
         if pivot is None:
             return zero

@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from syzibp.engine.basis import Basis
 from syzibp.engine.field import Row
 from syzibp.engine.integrals import Combination, Integral, sector_of
 from syzibp.engine.job import Job, Solution
 from syzibp.engine.reducers import Reducers
 
 
-def spanning_cuts(sectors: Iterable[int]) -> list[int]:
-    """The lowest of the sectors that have masters. Every master survives on one of these cuts."""
+def lowest(sectors: Iterable[int]) -> list[int]:
+    """Those of the sectors that lie above no other."""
     cuts: list[int] = []
     for sector in sorted(set(sectors), key=lambda sector: (sector.bit_count(), sector)):
         if not any(cut & sector == cut for cut in cuts):
@@ -18,45 +19,66 @@ def spanning_cuts(sectors: Iterable[int]) -> list[int]:
     return cuts
 
 
-def jobs_on_cuts(job: Job, reducers: Reducers) -> list[Job]:
-    """A job for each spanning cut of each family, which ends in the default masters without symmetries."""
-    jobs = []
-    for name, reducer in reducers.reducers.items():
-        targets = [_part_in(target, name) for target in job.targets]
-        for cut in spanning_cuts(map(sector_of, reducer.leftovers)):
-            family = replace(reducer.family, cut=cut, top_sectors=tuple(reducers.tops(name)))
-            jobs.append(Job([family], targets, symmetries=False, threads=job.threads, memory_limit=job.memory_limit))
-    return jobs
+class SpanningCuts:
+    """The lowest sectors that have masters in `basis`, the default one without symmetries.
 
+    Every master survives on one of these cuts, and has the same coefficient there as uncut, if they are `separable`.
+    """
 
-def merged(
-    jobs: Sequence[Job], solutions: Sequence[Solution[int]], count: int
-) -> tuple[list[Row], list[Integral]] | None:
-    """Rows over the masters of all cuts, and those. None if two cuts disagree on a master that both can see."""
-    rows: list[Row] = [{} for _ in range(count)]
-    masters: list[Integral] = []
-    for number, solution in enumerate(solutions):
-        earlier = [job.families[0] for job in jobs[:number]]
-        family = jobs[number].families[0]
-        shared = {k for k, m in enumerate(masters) if m.family == family.name and _survives(m, family.cut)}
-        columns = []
-        for master in solution.masters:
-            assert isinstance(master, Integral)
-            if master not in masters:
-                if any(other.name == master.family and _survives(master, other.cut) for other in earlier):
-                    return None
-                masters.append(master)
-            columns.append(masters.index(master))
-        for row, on_cut in zip(rows, solution.rows, strict=True):
-            found = {columns[k]: value for k, value in on_cut.items()}
-            if any(row.get(k) != found.get(k) for k in shared):
+    def __init__(self, basis: Basis, reducers: Reducers) -> None:
+        self.masters = [master for master in basis.masters if isinstance(master, Integral)]
+        self._basis, self._reducers = basis, reducers
+        self._cuts = [
+            (name, cut)
+            for name in reducers.reducers
+            for cut in lowest(sector_of(indices) for family, indices in self.masters if family == name)
+        ]
+
+    @property
+    def separable(self) -> bool:
+        """Not so if an integral that vanishes on a cut contains a master that does not: a magic relation."""
+        return not any(
+            _survives(self.masters[k], *cut) and not _survives(leftover, *cut)
+            for leftover in self._reducers.leftovers()
+            for k in self._basis.express(leftover)
+            for cut in self._cuts
+        )
+
+    def jobs(self, job: Job) -> list[Job]:
+        """The job's part on each cut."""
+        reducers = self._reducers
+        return [
+            Job(
+                [replace(reducers.families[name], cut=cut, top_sectors=tuple(reducers.tops(name)))],
+                [_part_in(target, name) for target in job.targets],
+                symmetries=False,
+                threads=job.threads,
+                memory_limit=job.memory_limit,
+            )
+            for name, cut in self._cuts
+        ]
+
+    def merged(self, solutions: Sequence[Solution[int]], count: int) -> list[Row] | None:
+        """Rows over `masters`. None if a cut has another master, or if two disagree on one that both can see."""
+        rows: list[Row] = [{} for _ in range(count)]
+        known: set[int] = set()
+        for cut, solution in zip(self._cuts, solutions, strict=True):
+            visible = {master: k for k, master in enumerate(self.masters) if _survives(master, *cut)}
+            columns = [visible[master] for master in solution.masters if master in visible]
+            if len(columns) < len(solution.masters):
                 return None
-            row.update(found)
-    return rows, masters
+            shared = known.intersection(visible.values())
+            for row, on_cut in zip(rows, solution.rows, strict=True):
+                found = {columns[k]: value for k, value in on_cut.items()}
+                if any(row.get(k) != found.get(k) for k in shared):
+                    return None
+                row.update(found)
+            known.update(visible.values())
+        return rows
 
 
-def _survives(integral: Integral, cut: int) -> bool:
-    return sector_of(integral.indices) & cut == cut
+def _survives(integral: Integral, family: str, cut: int) -> bool:
+    return integral.family == family and sector_of(integral.indices) & cut == cut
 
 
 def _part_in(target: Integral | Combination, family: str) -> Integral | Combination:

@@ -40,7 +40,7 @@ def special_dimensions(job: Job, values: Mapping[str, Fraction]) -> dict[str, Fr
         family.dimension: value
         for family in job.families
         if (value := values.get(family.dimension)) is not None
-        and value.denominator <= DENOMINATOR_PER_LOOP * _loops(family)
+        and value.denominator <= DENOMINATOR_PER_LOOP * family.loop_count
         and abs(value) <= LARGEST_POLE
     }
 
@@ -56,10 +56,6 @@ def looks_generic(job: Job, values: Mapping[str, Fraction]) -> bool:
 
 def _height(value: Fraction) -> int:
     return max(abs(value.numerator), 1) * value.denominator
-
-
-def _loops(family: Family) -> int:
-    return len(family.momenta.loops) if family.momenta else sum(bool(g.divergence) for g in family.generators)
 
 
 def _are_scales(symbols: Collection[str], family: Family) -> bool:

@@ -8,7 +8,7 @@ import pytest
 from support import families
 from support.families import expression
 from support.laporta import Laporta, random_point, substituted
-from support.tables import engine_table, residue, solved
+from support.tables import engine_table, masters_of, residue, solved
 from syzibp.engine import closure
 from syzibp.engine.errors import InputError
 from syzibp.engine.family import Restriction
@@ -163,3 +163,11 @@ def test_masters_that_the_check_cannot_reach_are_reported(monkeypatch):
     monkeypatch.setattr(closure, "MAX_IDENTITIES", 40)
     solution = list_masters(Job([SUNRISE.family], [F(1, 1, 1)], symmetries=False))
     assert F(1, 1, 1) in solution.unconfirmed
+
+
+def test_a_declared_top_sector_brings_its_magic_relations():
+    box, point = families.box1l, random_point(families.box1l)
+    tadpoles = [(1, 0, 0, 0), (0, 1, 0, 0)]
+    assert masters_of(engine_table(box.family, tadpoles, point, symmetries=False)) == set(tadpoles)
+    declared = replace(box.family, top_sectors=(15,))
+    assert masters_of(engine_table(declared, tadpoles, point, symmetries=False)) == {tadpoles[0]}

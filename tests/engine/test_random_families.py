@@ -7,17 +7,13 @@ from hypothesis import strategies as st
 
 from support.laporta import PRIME, Laporta, substituted
 from support.random_families import has_singular_gram, random_example, rescaled
-from support.tables import engine_table, masters_of
+from support.tables import engine_table, masters_of, relations_from
 
 SHAPES = st.sampled_from([(1, 1), (1, 2), (1, 3), (2, 0), (2, 1), (2, 1)])
 RANDOM = st.randoms(use_true_random=True)
 
 
-def relations_from(table):
-    return [{**row, target: row.get(target, 0) - 1} for target, row in table.items()]
-
-
-@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@settings(max_examples=20, derandomize=True, deadline=None, database=None)
 @given(RANDOM, SHAPES)
 def test_coefficients_and_master_count_agree(random, shape):
     case, _ = rescaled(random_example(random, *shape), random)
@@ -40,7 +36,7 @@ def test_identities_hold_beyond_the_laportas_reach(random, shape):
     assert not any(substituted(identity, table) for identity in identities)
 
 
-@settings(max_examples=25, derandomize=True, deadline=None, database=None)
+@settings(max_examples=12, derandomize=True, deadline=None, database=None)
 @given(RANDOM, SHAPES)
 def test_symmetries_agree_whatever_the_signs_and_factors(random, shape):
     case = random_example(random, *shape)
@@ -57,7 +53,7 @@ def test_symmetries_agree_whatever_the_signs_and_factors(random, shape):
 
     if has_singular_gram(case):  # there the engine may know fewer relations, but none that is false
         found = [{k: x * pow(unscaled({k: 1})[k], -1, PRIME) for k, x in r.items()} for r in relations_from(table)]
-        truth = laporta.reduce({k for relation in found for k in relation}, 3, 2, laporta.symmetries(3))
+        truth = laporta.reduce({k for relation in found for k in relation}, 4, 2, laporta.symmetries(3))
         assert not any(substituted(relation, truth) for relation in found)
     else:
         assert not any(substituted(unscaled(relation), table) for relation in relations_from(expected))

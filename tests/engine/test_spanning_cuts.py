@@ -37,7 +37,7 @@ def solution_of(job, progress=lambda *_: None, executor=None):
         pytest.param(job_of(SUNRISE.on_cut(1), (3, 1, 1, -3), prefer_dots=True), 2, id="on a cut"),
         pytest.param(job_of(families.onshell2l, (2, 1, 1, 2, 1), (1, -2, 1, 1, 1)), 4, id="on shell"),
         pytest.param(Job([SUNRISE.family, families.massive_bubble.family], [AMPLITUDE, F(1, 1, 2)]), 5, id="amplitude"),
-        pytest.param(job_of(families.formfactor2l, (1, 1, 1, 1, 1, 1, -3), symmetries=False), 5, id="non-planar"),
+        pytest.param(job_of(families.formfactor2l, (1, 1, 1, 1, 1, 1, -3), symmetries=False), 4, id="non-planar"),
     ],
 )
 def test_the_merged_result_is_the_uncut_one(job, cuts):

@@ -8,7 +8,7 @@ runs of one job can add to the same folder. All numbers are little-endian. A seg
 - for each entry, its key in 32 bytes and its numbers of points and of values in 8 bytes each;
 - the values, in 8 bytes each.
 
-A key is a digest of the functions, the prime and the points, so no other job's entry is ever asked for.
+A key holds digests of the functions and of the prime and the points, so no other job's entry is ever asked for.
 """
 
 import contextlib
@@ -25,13 +25,13 @@ from typing import Self
 import numpy as np
 
 from syzibp.engine.errors import InputError, ReductionError
-from syzibp.engine.reconstruction.sampling import Residues
+from syzibp.engine.reconstruction.sampling import FINGERPRINT_BYTES, Residues
 from syzibp.files import write_atomically
 from syzibp.progress import tell
 
 HEADING = b"syzibp checkpoint 1\n"
 SUFFIX = ".segment"
-INTERVAL_SECONDS = 10.0  # a shorter run writes nothing
+INTERVAL_SECONDS = 2.0  # a shorter run writes nothing
 MAX_PENDING_BYTES = 1 << 28
 ABANDONED_SECONDS = 30 * 24 * 3600
 
@@ -54,10 +54,15 @@ class Checkpoint:
         for path in sorted(folder.glob(f"*{SUFFIX}")) if os.path.isdir(folder) else ():
             with _damage_reported(path):
                 self._stored.update(dict.fromkeys(read_segment(path), path))
-        if self._stored:
-            tell(f"resuming from the checkpoint in {folder}")
+        self._unannounced = bool(self._stored)
 
     def recall(self, key: bytes) -> tuple[int, Residues] | None:
+        if self._unannounced:
+            self._unannounced = False
+            if any(stored[:FINGERPRINT_BYTES] == key[:FINGERPRINT_BYTES] for stored in self._stored):
+                tell(f"resuming from the checkpoint in {self.folder}")
+            else:
+                tell(f"warning: the checkpoint in {self.folder} is not used: it belongs to another job")
         if key not in self._loaded and key in self._stored:
             with _damage_reported(self._stored[key]):
                 self._loaded = read_segment(self._stored[key])
@@ -89,7 +94,7 @@ class Checkpoint:
 
     def _write(self, path: Path, content: bytes) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, content)
+        write_atomically(path, content, durable=False)  # the checksum catches what a power cut leaves
 
     def __enter__(self) -> Self:
         return self

@@ -5,14 +5,17 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from syzibp import __version__
 from syzibp.engine.errors import InputError, ReductionError
-from syzibp.engine.job import Progress, no_progress
+from syzibp.engine.job import Job, Progress, Solution, no_progress
 from syzibp.engine.program import Program
+from syzibp.engine.reduction import reduce_at_point
 
 if TYPE_CHECKING:
     from syzibp.engine.evaluator import PreparedProgram
@@ -51,6 +54,14 @@ def connected(scheduler: Any, progress: Progress = no_progress) -> Iterator["Clu
             raise ReductionError("workers kept dying on the same task; they may be short of memory") from None
         except (distributed.client.FutureCancelledError, CommClosedError) as error:
             raise ReductionError(f"the connection to the Dask scheduler was lost: {error}") from None
+
+
+def reduce_on_cuts(
+    job: Job, values: Mapping[str, Fraction], modulus: int, progress: Progress, scheduler: Any
+) -> Solution[int]:
+    """At one point there are only cuts to share out, so a scheduler implies them."""
+    with connected(scheduler, progress) as cluster:
+        return reduce_at_point(replace(job, spanning_cuts=True), values, modulus, progress, cluster.executor())
 
 
 class Cluster:

@@ -20,7 +20,7 @@ DEFAULT_MEMORY = 4 << 30  # bytes of intermediate values, on all threads togethe
 
 _FASTEST_FIRST = ("ifma", "avx512", "avx2", "neon", "portable")
 _LANES = _evaluator.path_lanes()
-_CACHE_BYTES = 1 << 20
+_WIDE_BYTES = 1 << 28  # wider blocks are faster even when they outgrow the caches, but not worth more memory
 
 
 def available_paths() -> list[str]:
@@ -145,5 +145,5 @@ def _layout(paths: Sequence[str], threads: int, lane_bytes: int, memory_limit: i
         raise ReductionError(f"evaluating needs {needed:,} bytes, more than the memory limit of {memory_limit:,}")
     path = next(path for path in paths if _LANES[path][0] * threads <= room)
     narrowest, *wider = _LANES[path]
-    fitting = [lanes for lanes in wider if lanes * threads <= room and lanes * lane_bytes <= _CACHE_BYTES]
+    fitting = [lanes for lanes in wider if lanes * threads <= room and lanes * lane_bytes <= _WIDE_BYTES]
     return path, max([narrowest, *fitting]), threads

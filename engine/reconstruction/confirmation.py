@@ -1,7 +1,9 @@
 """A reduction at a fresh point modulo a fresh prime, found without the recording, that results must agree with."""
 
+import contextlib
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -12,28 +14,39 @@ from syzibp.engine.reconstruction.functions import Check
 from syzibp.engine.reconstruction.residues import fresh_prime
 from syzibp.engine.reconstruction.sampling import BlackBox, Residues, UnluckyError
 
-# Reduces the job with the free symbols at these values, modulo a prime.
-Reducer: TypeAlias = Callable[[Mapping[str, Fraction], int], Solution[int]]
-
 ATTEMPTS = 2
 
 
-def independent_check(recording: Recording, reducer: Reducer, box: BlackBox) -> Check:
-    """The recording's outputs at a fresh point, once the reducer has found the same.
+@dataclass(frozen=True)
+class Reference:
+    """A reduction with the free symbols at `point`."""
+
+    point: Mapping[str, int]
+    prime: int
+    solution: Solution[int]
+
+
+References: TypeAlias = Callable[[], Reference]  # each call gives a new one
+
+
+def at_fresh_point(symbols: Sequence[str], reduce: Callable[[dict[str, Fraction], int], Solution[int]]) -> Reference:
+    generator, prime = random.SystemRandom(), fresh_prime()
+    point = {name: generator.randrange(2, prime) for name in symbols}
+    return Reference(point, prime, reduce({name: Fraction(value) for name, value in point.items()}, prime))
+
+
+def independent_check(recording: Recording, references: References, box: BlackBox) -> Check:
+    """The recording's outputs at a fresh point, once a reference has the same.
 
     This comes before the reconstruction, so that a faulty recording costs no hours.
     """
-    generator = random.SystemRandom()
     for _ in range(ATTEMPTS):
-        prime = fresh_prime()
-        point = {name: generator.randrange(2, prime) for name in recording.symbols}
-        try:
-            solution = reducer({name: Fraction(value) for name, value in point.items()}, prime)
+        with contextlib.suppress(SingularPointError, UnluckyError):
+            reference = references()
+            point, prime = reference.point, reference.prime
             values = box.values(prime, [[point[name] for name in sorted(point)]], box.everything)[0]
-        except (SingularPointError, UnluckyError):
-            continue
-        if _agrees(recording.solution, values, solution):
-            return Check(point, prime, values)
+            if _agrees(recording.solution, values, reference.solution):
+                return Check(point, prime, values)
     raise ReductionError(
         "the recorded reduction disagrees with an independent one at a random point, so no result is given;"
         " please report this with the family and the targets"

@@ -26,6 +26,7 @@ Result = TypeVar("Result")
 
 BLOCK_SECONDS = 0.25
 BLOCK_VALUES = 1 << 23
+FINGERPRINT_BYTES = 8  # at the start of a journal's key
 
 
 class UnluckyError(Exception):
@@ -147,7 +148,7 @@ class BlackBox:
         request.update(points.astype("<u8").tobytes() + outputs.astype("<u4").tobytes())
 
         def key() -> bytes:
-            return request.digest()[:24] + first.to_bytes(8, "little")
+            return workspace.fingerprint[:FINGERPRINT_BYTES] + request.digest()[:16] + first.to_bytes(8, "little")
 
         while journal and first < len(points) and (entry := journal.recall(key())):
             workspace.points[prime] += entry[0]
@@ -180,7 +181,7 @@ class BlackBox:
         if len(self._loaded) > 1 and not np.isin(outputs, self._loaded[-1][0], kind="table").all():
             self._loaded.pop()
         spent = self._running_seconds + points * self._seconds_per_point
-        if len(outputs) < 0.7 * len(self._loaded[-1][0]) and spent > 4 * self._loading_seconds:
+        if len(outputs) < 0.7 * len(self._loaded[-1][0]) and spent > 10 * self._loading_seconds:
             del self._loaded[1:]
             self._load(outputs)
         kept, runner = self._loaded[-1]

@@ -2,31 +2,31 @@
 
 from collections.abc import Sequence
 
-from syzibp.engine.job import Solution, Value
+from syzibp.engine.job import Solution, Value, without_unused
 from syzibp.engine.program import Recording
 from syzibp.engine.rational import RationalFunction
-from syzibp.engine.reconstruction.confirmation import Reducer, independent_check
+from syzibp.engine.reconstruction.confirmation import References, independent_check
 from syzibp.engine.reconstruction.functions import Reconstruction, black_box, reconstruct
 from syzibp.engine.reconstruction.laurent import Expansion, SeriesAtPoint, expanded_function, expanded_program
 from syzibp.engine.reconstruction.sampling import Workspace
 
 
 def exact_solution(
-    recording: Recording, reducer: Reducer, workspace: Workspace, dimension_name: str | None = None
+    recording: Recording, references: References, workspace: Workspace, dimension_name: str | None = None
 ) -> Solution[RationalFunction]:
     box = black_box(recording.program, recording.symbols, workspace)
     with workspace.off_the_record():
-        check = independent_check(recording, reducer, box)
+        check = independent_check(recording, references, box)
     result = reconstruct(box, check, dimension_name)
     return _solution(recording.solution, result.functions(), result, workspace)
 
 
 def series_solution(
-    recording: Recording, reducer: Reducer, workspace: Workspace, expansion: Expansion
+    recording: Recording, references: References, workspace: Workspace, expansion: Expansion
 ) -> Solution[dict[int, RationalFunction]]:
     box = black_box(recording.program, recording.symbols, workspace)
     with workspace.off_the_record():
-        check = independent_check(recording, reducer, box)
+        check = independent_check(recording, references, box)
         workspace.begin("expanding in eps")
         at_point = SeriesAtPoint(box, check, expansion)
     expanded = expanded_program(recording.program, recording.symbols.index(expansion.name), expansion, at_point.degree)
@@ -53,10 +53,6 @@ def _solution(
     recorded: Solution[int], outputs: Sequence[Value | None], result: Reconstruction, workspace: Workspace
 ) -> Solution[Value]:
     rows = [{k: c for k, output in row.items() if (c := outputs[output]) is not None} for row in recorded.rows]
-    used = sorted(set().union(*rows))
-    if len(used) < len(recorded.masters):
-        places = {k: place for place, k in enumerate(used)}
-        rows = [{places[k]: c for k, c in row.items()} for row in rows]
     statistics = {
         **recorded.statistics,
         "points": sum(workspace.points.values()),
@@ -65,4 +61,4 @@ def _solution(
         "points_from_checkpoint": workspace.recalled,
         "largest_numerator": max((table.largest_numerator() for table in result.tables), default=0),
     }
-    return Solution([recorded.masters[k] for k in used], rows, recorded.unconfirmed, recorded.notes, statistics)
+    return without_unused(Solution(recorded.masters, rows, recorded.unconfirmed, recorded.notes, statistics))

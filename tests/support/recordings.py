@@ -5,6 +5,7 @@ from syzibp.engine.integrals import Integral
 from syzibp.engine.job import Solution
 from syzibp.engine.program import Recording
 from syzibp.engine.rational import RationalFunction
+from syzibp.engine.reconstruction.confirmation import at_fresh_point
 from syzibp.engine.reconstruction.sampling import Workspace
 from syzibp.engine.reconstruction.solutions import exact_solution
 
@@ -22,20 +23,21 @@ def recording_of(functions, names):
     return Recording(tuple(names.split()), program_of(functions, names.split()), solution)
 
 
-def reducer_of(functions):
-    """What an independent reduction would say, computed by FLINT."""
+def references_of(functions, names):
+    """What independent reductions would say, computed by FLINT."""
 
     def reducer(values, prime):
         point = {name: int(value) for name, value in values.items()}
         residues = [RationalFunction.of(function).residue(point, prime) for function in functions]
         return Solution([MASTER], [{0: residue} if residue else {} for residue in residues])
 
-    return reducer
+    return lambda: at_fresh_point(names.split(), reducer)
 
 
 def reconstructed(functions, names, workspace=None):
     """Reconstruct the functions, require them back with the same text, and return the statistics."""
-    solution = exact_solution(recording_of(functions, names), reducer_of(functions), workspace or Workspace(), "d")
+    recording, references = recording_of(functions, names), references_of(functions, names)
+    solution = exact_solution(recording, references, workspace or Workspace(), "d")
     for function, row in zip(functions, solution.rows, strict=True):
         assert str(row.get(0, 0)) == str(RationalFunction.of(function))
         assert row.get(0, 0) == function

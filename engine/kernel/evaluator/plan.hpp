@@ -14,8 +14,8 @@ struct Step {
     uint32_t first, second;
 };
 
-// The code is followed by this many steps of zeros, so that a kernel can look ahead without a test.
-constexpr size_t LOOKAHEAD = 32;
+// The code is followed by this many steps of zeros, so that a kernel can prefetch this far ahead without a test.
+constexpr size_t LOOKAHEAD = 12;
 
 // Its operands from outside are in the first slots, which it never overwrites.
 struct Schedule {

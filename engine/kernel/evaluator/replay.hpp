@@ -26,6 +26,7 @@ struct Replay {
         Slot* const slots = reinterpret_cast<Slot*>(memory);
         uint64_t failed = 0;
         while (step != end) {
+            prefetch(slots, step[LOOKAHEAD]);
             const Step head = *step++;
             const size_t count = head.first >> 1;
             if (head.first & INVERSE)
@@ -71,6 +72,13 @@ struct Replay {
         return slot;
     }
 
+    __attribute__((always_inline)) static void prefetch(const Slot* slots, const Step& step) {
+        for (size_t line = 0; line < sizeof(Slot); line += 64) {
+            __builtin_prefetch(reinterpret_cast<const char*>(slots + step.first) + line);
+            __builtin_prefetch(reinterpret_cast<const char*>(slots + (step.second & ~SIGN)) + line);
+        }
+    }
+
     __attribute__((always_inline)) static void add_products(const Field& field, const Step* step, const Step* end,
                                                             const Slot* slots, Slot& target) {
         typename Field::Sum sums[WIDTH];
@@ -78,6 +86,7 @@ struct Replay {
         while (true) {
             const Step* const stop = size_t(end - step) > Field::TERMS ? step + Field::TERMS : end;
             do {
+                prefetch(slots, step[LOOKAHEAD]);
                 const Slot &a = slots[step->first], &b = slots[step->second & ~SIGN];
                 for (size_t k = 0; k < WIDTH; ++k) field.add(sums[k], a.parts[k], field.signed_by(*step, b.parts[k]));
             } while (++step != stop);

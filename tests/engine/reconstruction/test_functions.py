@@ -1,6 +1,7 @@
 import math
 import random
 from fractions import Fraction
+from functools import partial
 from itertools import islice, pairwise
 
 import pytest
@@ -8,12 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.programs import Builder
-from support.recordings import MASTER, reconstructed, recording_of, reducer_of, symbols
+from support.recordings import MASTER, reconstructed, recording_of, references_of, symbols
 from syzibp.engine.errors import ReductionError
 from syzibp.engine.job import Solution
 from syzibp.engine.program import Recording
 from syzibp.engine.rational import RationalFunction
 from syzibp.engine.reconstruction import functions as parts
+from syzibp.engine.reconstruction.confirmation import at_fresh_point
 from syzibp.engine.reconstruction.residues import first_prime, primes_from
 from syzibp.engine.reconstruction.sampling import LocalRunner, Workspace
 from syzibp.engine.reconstruction.solutions import exact_solution
@@ -35,7 +37,7 @@ def test_denominators_come_factored_and_in_lowest_terms():
     function = (
         (d - 3) * (3 * d - 10) * (s * s + t * d) / (12 * (d - 4) ** 2 * (2 * d - 7) * s**3 * (t - s) * (s + 4 * t))
     )
-    solution = exact_solution(recording_of([function], "d s t"), reducer_of([function]), Workspace())
+    solution = exact_solution(recording_of([function], "d s t"), references_of([function], "d s t"), Workspace())
     assert str(solution.rows[0][0]).endswith("/(12*s^3*(2*d-7)*(d-4)^2*(s+4*t)*(s-t))")
     assert solution.rows[0][0].denominator_factors == function.denominator_factors
     assert solution.rows[0][0].free_symbols == {"d", "s", "t"}
@@ -138,7 +140,7 @@ def test_a_vanishing_pivot_is_replaced_wherever_it_falls(spoiled_call):
 
 def test_a_recording_that_an_independent_reduction_contradicts_gives_no_result():
     with pytest.raises(ReductionError, match="disagrees with an independent"):
-        exact_solution(recording_of([d / s], "d s"), reducer_of([d / s + 1]), Workspace())
+        exact_solution(recording_of([d / s], "d s"), references_of([d / s + 1], "d s"), Workspace())
 
 
 def test_a_result_that_is_wrong_at_the_fresh_point_is_not_returned():
@@ -154,7 +156,8 @@ def test_a_coefficient_that_cancels_is_left_out_with_its_master():
     program = builder.program([builder.subtract(builder.multiply(x, x), builder.power(x, 2)), x])
     other = MASTER._replace(indices=(2,))
     recording = Recording(("d",), program, Solution([MASTER, other], [{0: 0, 1: 1}]))
-    solution = exact_solution(recording, lambda values, _: Solution([other], [{0: int(values["d"])}]), Workspace())
+    references = partial(at_fresh_point, ["d"], lambda values, _: Solution([other], [{0: int(values["d"])}]))
+    solution = exact_solution(recording, references, Workspace())
     assert (solution.masters, solution.rows) == ([other], [{0: d}])
 
 

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.programs import Builder
-from support.recordings import MASTER, recording_of, reducer_of, symbols
+from support.recordings import MASTER, recording_of, references_of, symbols
 from syzibp.engine.errors import ReductionError
 from syzibp.engine.job import Solution
 from syzibp.engine.program import Recording
@@ -37,8 +37,8 @@ def assert_is_series(series, function, dimension, order):
 
 
 def expanded(functions, names, dimension, order):
-    recording = recording_of(functions, names)
-    solution = series_solution(recording, reducer_of(functions), Workspace(), Expansion("d", dimension, order))
+    recording, references = recording_of(functions, names), references_of(functions, names)
+    solution = series_solution(recording, references, Workspace(), Expansion("d", dimension, order))
     return [row.get(0, {}) for row in solution.rows]
 
 
@@ -92,6 +92,6 @@ def test_poles_that_cancel_along_the_way(steps, order):
         functions.append(function)
         nodes.append(node)
     recording = Recording(("d", "s"), builder.program(nodes), Solution([MASTER], [{0: i} for i in range(len(nodes))]))
-    solution = series_solution(recording, reducer_of(functions), Workspace(), Expansion("d", 4, order))
+    solution = series_solution(recording, references_of(functions, "d s"), Workspace(), Expansion("d", 4, order))
     for row, function in zip(solution.rows, functions, strict=True):
         assert_is_series(row.get(0, {}), function, 4, order)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from syzibp.api.evaluator import Evaluator
     from syzibp.api.family import Family, define_family, load, load_all
     from syzibp.api.reduction import Reduction, masters, reduce
+    from syzibp.api.symbolic import SymbolicRules, symbolic_rules
     from syzibp.api.values import Coefficient, Integral
     from syzibp.engine.errors import InputError, ReductionError, SingularPointError, SyzIBPError
 
@@ -26,12 +27,14 @@ __all__ = [
     "Reduction",
     "ReductionError",
     "SingularPointError",
+    "SymbolicRules",
     "SyzIBPError",
     "define_family",
     "load",
     "load_all",
     "masters",
     "reduce",
+    "symbolic_rules",
 ]
 
 # The command line starts here too, and must not pay for the API's imports.
@@ -39,6 +42,7 @@ _HOMES = {
     "api.evaluator": ("Evaluator",),
     "api.family": ("Family", "define_family", "load", "load_all"),
     "api.reduction": ("Reduction", "masters", "reduce"),
+    "api.symbolic": ("SymbolicRules", "symbolic_rules"),
     "api.values": ("Coefficient", "Integral"),
     "engine.errors": ("InputError", "ReductionError", "SingularPointError", "SyzIBPError"),
 }

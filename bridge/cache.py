@@ -1,19 +1,26 @@
-"""The cache folder, and the digest that names what is stored in it."""
+"""The cache folder, its checksummed entries, and the digest that names them."""
 
+import contextlib
 import dataclasses
 import hashlib
+import json
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from syzibp import __version__, engine
+from syzibp.engine.errors import InputError
 from syzibp.engine.integrals import Integral
 from syzibp.engine.job import Job
 from syzibp.engine.rational import RationalFunction
+from syzibp.files import write_atomically
 
+MAX_ENTRIES = 500
+MAX_BYTES = 2**30
 _RESOURCES = {"threads", "memory_limit"}  # fields of a job that do not change its result
 
 
@@ -27,6 +34,40 @@ def cache_folder() -> Path:
     if sys.platform == "darwin":
         return home / "Library" / "Caches" / "syzibp"
     return Path(os.environ.get("XDG_CACHE_HOME") or home / ".cache", "syzibp")
+
+
+def read_checked(path: Path) -> bytes:
+    """What `write_checked` stored. Raises ValueError if it is damaged."""
+    checksum, _, content = path.read_bytes().partition(b"\n")
+    if checksum.decode() != hashlib.sha256(content).hexdigest():
+        raise ValueError("the checksum is wrong")
+    with contextlib.suppress(OSError):
+        os.utime(path)
+    return content
+
+
+def write_checked(path: Path, content: bytes) -> None:
+    """Store the content under a line with its SHA-256, if the disk allows, and drop the entries unused for longest."""
+    with contextlib.suppress(InputError, OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, hashlib.sha256(content).hexdigest().encode() + b"\n" + content, durable=False)
+        with os.scandir(path.parent) as listing:
+            entries = sorted(((e.stat().st_mtime, e.stat().st_size, e.path) for e in listing), reverse=True)
+        total = 0
+        for count, (_, size, name) in enumerate(entries):
+            total += size
+            if count >= MAX_ENTRIES or total > MAX_BYTES:
+                os.unlink(name)
+
+
+def remembered(name: str, compute: Callable[[], Any]) -> Any:
+    """A value that JSON can hold, computed only if no entry has this name, which comes from `job_digest`."""
+    path = cache_folder() / "results" / name
+    with contextlib.suppress(OSError, ValueError):
+        return json.loads(read_checked(path))
+    value = compute()
+    write_checked(path, json.dumps(value).encode())
+    return value
 
 
 def job_digest(job: Job, values: Mapping[str, Fraction], *extra: str) -> str:

@@ -40,6 +40,7 @@ def main() -> NoReturn:
     except (OSError, AttributeError):
         # The failure is already reported; without this, Python would report it again as it shuts down.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    gc.freeze()  # spares the collections that Python makes as it shuts down
     sys.exit(status)
 
 

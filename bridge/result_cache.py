@@ -5,7 +5,6 @@ Entries are only ever a shortcut: one that is damaged, of another format or unwr
 """
 
 import contextlib
-import hashlib
 import json
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -14,18 +13,15 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from syzibp.cache import cache_folder, digest, job_digest
+from syzibp.cache import cache_folder, digest, job_digest, read_checked, write_checked
 from syzibp.engine.errors import InputError
 from syzibp.engine.integrals import Combination, Integral, corner_of, sector_of
 from syzibp.engine.job import Job, Solution
 from syzibp.engine.rational import RationalFunction
 from syzibp.engine.sectors import maximal
-from syzibp.files import write_atomically
 from syzibp.parsers.results import Coefficient
 
 FORMAT = 1
-MAX_ENTRIES = 500
-MAX_BYTES = 2**30
 MAX_ENTRY_BYTES = 2**26
 MAX_NUMERIC_TARGETS = 2000  # a larger result at one point is quicker to compute again than to store
 
@@ -48,8 +44,7 @@ def cached(job: Job, values: Mapping[str, Fraction], kind: str, solver: Solver) 
             return _without_unused_masters(replace(known, rows=[rows[key] for key in keys]))
         solution = _extended(job, keys, rows, known, tops, solver)
     if not solution.unconfirmed:
-        with contextlib.suppress(InputError, OSError):
-            _store(folder / f"{setting}-{digest(sorted(set(keys)))[:32]}", keys, tops, solution)
+        _store(folder / f"{setting}-{digest(sorted(set(keys)))[:32]}", keys, tops, solution)
     return solution
 
 
@@ -111,19 +106,13 @@ def _best_entry(
                     candidates.append((shared, name))
     for _, name in sorted(candidates, reverse=True):
         with contextlib.suppress(OSError, ValueError, InputError):
-            stored_keys, solution = read_entry(folder / name, wanted)
-            with contextlib.suppress(OSError):
-                os.utime(folder / name)
-            return stored_keys, solution
+            return read_entry(folder / name, wanted)
     return [], None
 
 
 def read_entry(path: Path, wanted: set[str]) -> tuple[list[str], Solution[Any]]:
     """Those of the wanted targets that the entry has, and their rows. Raises ValueError if it is damaged."""
-    checksum, _, content = path.read_bytes().partition(b"\n")
-    if checksum.decode() != hashlib.sha256(content).hexdigest():
-        raise ValueError("the checksum is wrong")
-    header, body = map(json.loads, content.splitlines())
+    header, body = map(json.loads, read_checked(path).splitlines())
     kept = {key: row for key, row in zip(header["targets"], body["rows"], strict=True) if key in wanted}
     masters = [m if isinstance(m, int) else Integral(m[0], tuple(m[1])) for m in body["masters"]]
     rows = [{k: _decoded(coefficient) for k, coefficient in row} for row in kept.values()]
@@ -138,21 +127,7 @@ def _store(path: Path, keys: Sequence[str], tops: Sequence[Integral], solution: 
             return
     header = json.dumps({"format": FORMAT, "tops": list(map(str, tops)), "targets": keys})
     masters, notes = json.dumps(solution.masters), json.dumps(solution.notes)
-    content = f'{header}\n{{"masters": {masters}, "notes": {notes}, "rows": [{",".join(rows)}]}}\n'.encode()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(path, hashlib.sha256(content).hexdigest().encode() + b"\n" + content, durable=False)
-    _prune(path.parent)
-
-
-def _prune(folder: Path) -> None:
-    """Drop the entries that have gone unused for longest."""
-    with os.scandir(folder) as listing:
-        entries = sorted(((entry.stat().st_mtime, entry.stat().st_size, entry.path) for entry in listing), reverse=True)
-    total = 0
-    for count, (_, size, path) in enumerate(entries):
-        total += size
-        if count >= MAX_ENTRIES or total > MAX_BYTES:
-            os.unlink(path)
+    write_checked(path, f'{header}\n{{"masters": {masters}, "notes": {notes}, "rows": [{",".join(rows)}]}}\n'.encode())
 
 
 def _placeholders(symbols: Sequence[str]) -> tuple[str, ...]:

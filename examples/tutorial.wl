@@ -69,6 +69,21 @@ series = SyzReduce[F[2, 1, 1, 0, 0], sunrise, "Series" -> {\[Epsilon], 1}, "Cut"
 
 
 (* ::Section:: *)
+(*Symbolic rules*)
+
+
+(* ::Text:: *)
+(*Rules that are symbolic in the indices reduce any integral with no index above the given ones. They need no engine, so you can save them with Put.*)
+
+
+tadpole = SyzFamily[T, {k}, {}, {k^2 - m2}];
+recurrence = SyzSymbolicRules[tadpole, {10}]
+
+
+applied = T[3] //. recurrence
+
+
+(* ::Section:: *)
 (*Other programs*)
 
 

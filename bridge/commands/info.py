@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from syzibp.commands import options
-from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family
 from syzibp.engine.integrals import Integral, corner_of
 from syzibp.engine.job import Job
@@ -26,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     project = options.load_project(arguments)
-    sector = None if arguments.sector is None else _indices(arguments.sector)
+    sector = None if arguments.sector is None else options.parse_sector(arguments.sector)
     if sector is not None:
         family_named(project, None).checked_indices(sector)
     for family in project.families:
@@ -45,13 +44,6 @@ def run(arguments: argparse.Namespace) -> int:
     masters = [master for master in solution.masters if isinstance(master, Integral)]
     _say([f"Masters: {len(masters)}", *(f"  {m}{' (unconfirmed)' * (m in solution.unconfirmed)}" for m in masters)])
     return report(solution)
-
-
-def _indices(text: str) -> list[int]:
-    try:
-        return [int(word[:30]) for word in text.strip("{}[] ").split(",")]
-    except ValueError:
-        raise InputError(f"--sector: expected indices such as 1,1,1,0,0, but found {text[:80]!r}") from None
 
 
 def _say(lines: Iterable[str]) -> None:

@@ -107,6 +107,17 @@ def parse_lines(text: str) -> list[int]:
     return [int(word) for word in words]
 
 
+def parse_sector(text: str) -> list[int]:
+    """
+    >>> parse_sector("{2, 1, 0}")
+    [2, 1, 0]
+    """
+    words = text.strip("{}[] ").split(",")
+    if not all(re.fullmatch(r" *[-+]?[0-9]{1,9} *", word) for word in words):
+        raise InputError(f"--sector: expected indices such as 1,1,1,0,0, but found {text[:80]!r}")
+    return [int(word) for word in words]
+
+
 def parse_modulus(text: str) -> int:
     """
     >>> parse_modulus("2^31-1")

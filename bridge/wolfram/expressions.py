@@ -1,4 +1,4 @@
-"""Integrals, coefficients and rules as wolframclient expressions. They are trees, never text to be parsed."""
+"""Integrals, coefficients and rules as wolframclient expressions, in which a user's name is only ever a symbol."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -17,6 +17,8 @@ from syzibp.parsers.wolfram.characters import LETTERS, in_ascii, wolfram_name
 from syzibp.parsers.wolfram.printer import quoted
 
 if TYPE_CHECKING:
+    from syzibp.engine.symbolic.rule_set import RuleSet
+
     Serializable = object  # an untyped base would switch off the checking of its subclasses
 else:
     from wolframclient.serializers.serializable import WLSerializable as Serializable  # noqa: F401
@@ -93,6 +95,24 @@ def rules(results: Results) -> list[Expression]:
         return combination((results.masters[k], c) for k, c in row.items())
 
     return [wl.Rule(integral(target), right(row)) for target, row in results.rules()]
+
+
+def symbolic_rules(rule_set: "RuleSet") -> Expression:
+    """Patterns and conditions travel as text, with each name as it would be serialised."""
+    from syzibp.parsers.rule_export import rule_texts
+
+    def name(plain: str) -> str:
+        return in_ascii(wolfram_text(variable(plain)).decode())
+
+    family = rule_set.family
+    prefix = index_prefix([family.name, *family.symbols])
+    texts = rule_texts(rule_set, lambda indices: f"{name(family.name)}[{','.join(indices)}]", name, prefix)
+    return wlexpr(f"{{{','.join(texts)}}}")
+
+
+def index_prefix(names: Iterable[str]) -> str:
+    """The patterns of symbolic rules are n1, n2, ..., in a private context if the user has such symbols."""
+    return "SyzIBP`Private`n" if any(re.search(r"\bn[0-9]", name) for name in names) else "n"
 
 
 def wolfram_text(expression: Expression) -> bytes:

@@ -29,12 +29,19 @@ def serve(folder: Path) -> None:
     from syzibp.wolfram import expressions, tasks
     from syzibp.wolfram.request import Request
 
+    kernel = os.getppid()
+
+    def tick(line: str) -> None:
+        if os.getppid() != kernel:  # it quit or crashed, and nobody will read the reply
+            os._exit(1)
+        (folder / "progress").write_text(f"{line}\n", encoding="utf-8")
+
     fields = json.loads((folder / "request.json").read_bytes())
     reply: list[object]
     try:
         if fields["format"] != PROTOCOL:
             raise InputError("the package and the engine are of different versions; run syzibp install-wl again")
-        with ticking(lambda line: (folder / "progress").write_text(f"{line}\n", encoding="utf-8")) as progress:
+        with ticking(tick) as progress:
             reply = ["done", *tasks.TASKS[fields["task"]](Request(fields, folder), progress)]
     except SingularPointError as error:
         reply = ["singular", str(error)]

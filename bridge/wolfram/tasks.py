@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from wolframclient.language import wl
+from wolframclient.language import wl, wlexpr
 
 from syzibp import output
+from syzibp.cache import job_digest, remembered
 from syzibp.engine.errors import InputError, SingularPointError
 from syzibp.engine.family import Family
 from syzibp.engine.integrals import Combination, Integral, lines_of
@@ -20,7 +21,7 @@ from syzibp.parsers.model import Project, Series, Table
 from syzibp.parsers.results import Results
 from syzibp.solve import solve
 from syzibp.top_sectors import find_masters
-from syzibp.wolfram.expressions import Expression, name_tree
+from syzibp.wolfram.expressions import Expression, index_prefix, name_tree
 from syzibp.wolfram.request import Request, in_slots, sum_in_slots
 
 Answer: TypeAlias = tuple[Sequence[str], Expression]
@@ -108,14 +109,18 @@ def reduce(request: Request, progress: Progress) -> Answer:
 
     # A coefficient's other symbols, such as colour factors, would each be one more variable to reconstruct in.
     own = set(job.symbols)
-    whole = [isinstance(t, Integral) or all(c.free_symbols <= own for c in t.values()) for t in targets]
-    parts = list(dict.fromkeys(i for t, kept in zip(targets, whole, strict=True) if not kept for i in t))
-    job = replace(job, targets=[*parts, *(t for t, kept in zip(targets, whole, strict=True) if kept)])  # type: ignore[list-item]
+    split = {
+        place: target
+        for place, target in enumerate(targets)
+        if not isinstance(target, Integral) and any(c.free_symbols - own for c in target.values())
+    }
+    parts = list(dict.fromkeys(integral for target in split.values() for integral in target))
+    job = replace(job, targets=[*parts, *(target for place, target in enumerate(targets) if place not in split)])
     fixed = {name: x for name, x in values.items() if name in job.symbols}
     solution = solve(job, fixed, fields["modulus"], progress=progress, series=series)
     rows = iter(solution.rows)
-    known: dict[Any, Mapping[int, RationalFunction]] = {part: next(rows) for part in parts}
-    reduced = [next(rows) if kept else _combined(t, known) for t, kept in zip(targets, whole, strict=True)]
+    known = {part: next(rows) for part in parts}
+    reduced = [_combined(split[place], known) if place in split else next(rows) for place in range(len(targets))]
     expressions = [_row(row, request, series) for row in reduced]
     return solution.notes, [*_masters(request, solution), wl.Function(expressions)]
 
@@ -126,7 +131,7 @@ def _job(request: Request) -> Job:
         request.project.families,
         [],
         symmetries=fields["symmetries"],
-        prefer_dots=fields["prefer_dots"],
+        prefer_dots=fields.get("prefer_dots", False),
         spanning_cuts=fields.get("spanning_cuts", False),
         threads=fields.get("threads") or available_cores(),
         memory_limit=fields.get("memory_limit"),
@@ -147,7 +152,7 @@ def _substituted(target: Target, images: Mapping[str, Any]) -> Target:
         raise SingularPointError("the point is singular: a coefficient of the input has a pole there") from None
 
 
-def _combined(target: Any, rows: Mapping[Integral, Mapping[int, RationalFunction]]) -> dict[int, Any]:
+def _combined(target: Combination, rows: Mapping[Integral, Mapping[int, RationalFunction]]) -> dict[int, Any]:
     terms: dict[int, list[algebra.Value]] = {}
     for integral, weight in target.items():
         for master, coefficient in rows[integral].items():
@@ -166,6 +171,31 @@ def _row(row: Mapping[int, Any], request: Request, series: Series | None) -> Exp
         for power in range(lowest, series.order + 1)
     ]
     return wl.SeriesData(wl.Slot(request.places[series.variable]), 0, terms, lowest, series.order + 1, 1)
+
+
+def symbolic_rules(request: Request, progress: Progress) -> Answer:
+    """Slots stand for the variables, and after those for the head and its label."""
+    from syzibp import rules
+    from syzibp.parsers.rule_export import rule_texts
+
+    fields, job, values = request.fields, _job(request), request.values()
+    (family,), head = job.families, len(fields["variables"]) + 1
+    opening = f"#{head}[" + f"#{head + 1}," * fields["labelled"] + "{" * fields["braces"]
+    closing = "}" * fields["braces"] + "]"
+    prefix = index_prefix([family.name, *fields["variables"]])
+
+    def spell(indices: Sequence[str]) -> str:
+        return f"{opening}{','.join(indices)}{closing}"
+
+    def build() -> list[list[str]]:
+        found = rules.build_rules(
+            family, fields["sector"], values, symmetries=job.symmetries, threads=job.threads, progress=progress
+        )
+        return [rules.doubts(found), rule_texts(found, spell, lambda name: f"#{request.places[name]}", prefix)]
+
+    name = job_digest(job, values, "symbolic rules", str((fields["sector"], opening, prefix, request.places)))
+    doubts, texts = remembered(name, build)
+    return [], [doubts, wl.Function(list(map(wlexpr, texts)))]
 
 
 def export(request: Request, progress: Progress) -> Answer:
@@ -201,5 +231,6 @@ TASKS: dict[str, Callable[[Request, Progress], Answer]] = {
     "import": import_project,
     "masters": masters,
     "reduce": reduce,
+    "rules": symbolic_rules,
     "export": export,
 }

@@ -4,6 +4,7 @@ It runs in the Python that has Mathics3, so it imports nothing of SyzIBP. The on
 built-ins that Mathics3 lacks and the package uses, and a count of the processes that they left running.
 """
 
+import contextlib
 import json
 import subprocess
 import sys
@@ -45,6 +46,8 @@ class StartProcess(StandIn):
 class ProcessStatus(StandIn):
     def eval(self, number, evaluation):
         "ProcessStatus[System`ProcessObject[number_Integer]]"
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            PROCESSES[number.value].wait(1)  # a turn of the package's polling loop is costly in Mathics3
         return String("Running" if PROCESSES[number.value].poll() is None else "Finished")
 
 

@@ -13,6 +13,7 @@ FAILURES = [
     ("SyzImport[3]", "SyzImport::args"),
     ("SyzRules[]", "SyzRules::args"),
     ("SyzMasters[]", "SyzMasters::args"),
+    ("SyzSymbolicRules[bubble]", "SyzSymbolicRules::args"),
     ('SyzExport["file"]', "SyzExport::args"),
     ('SyzReduce[B[1, 1], bubble, "Cuts" -> {1}]', "SyzReduce::option: Cuts is not an option of SyzReduce."),
     (
@@ -29,7 +30,7 @@ FAILURES = [
     ("SyzReduce[B[1, 1, 1], bubble]", "SyzReduce::index: B[1, 1, 1] does not have 2 integer indices."),
     ("SyzReduce[1 + j[B, n, 1], bubble]", "SyzReduce::index: j[B, n, 1] does not have 2 integer indices."),
     ('SyzReduce[B[2, 1], bubble, "PreferredMasters" -> {B[1, 1]^2}]', "SyzReduce::linear: B[1, 1]^2 is not a linear"),
-    ('SyzReduce[B[2, 1], bubble, "Values" -> {t -> 1}]', "SyzReduce::input: cannot fix the unknown symbol t"),
+    ('SyzReduce[B[2, 1], bubble, "Values" -> {t -> 1}]', "SyzReduce::unknown: t cannot be given a value"),
     ("SyzFamily[B, {k}, {p}, {k^2, (k + p)^2}, {}]", "SyzFamily::input: missing scalar product"),
     (
         'SyzReduce[B[2, 1], bubble, "Values" -> {d -> 1, s -> 1}, Modulus -> 2^40]',
@@ -75,6 +76,14 @@ def test_unconfirmed_masters(kernel, tmp_path):
     warning, result = kernel.output(f"Print[Block[{{{setting}}}, SyzMasters[bubble]]]")
     assert re.fullmatch(r"SyzMasters::unconfirmed: .* may reduce further: \{B\[2, 1\]\}\.", warning)
     assert result == "{B[2, 1]}"
+
+
+def test_incomplete_symbolic_rules(kernel, tmp_path):
+    setting = engine(tmp_path, """echo '{"done", {}, {{"no rule was found for B[_,1]"}, {} &}}' > "$4/reply.wl\"""")
+    assert kernel.output(f"Print[Block[{{{setting}}}, SyzSymbolicRules[bubble, {{1, 1}}]]]") == [
+        "SyzSymbolicRules::doubt: no rule was found for B[_,1]",
+        "{}",
+    ]
 
 
 def test_a_crash_shows_the_last_line_of_the_log(kernel, tmp_path):

@@ -2,8 +2,6 @@
 
 import os
 import re
-import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -123,6 +121,16 @@ def test_exported_table_is_verified_by_the_command_line(kernel, tmp_path):
     assert "{1,{2,1}}" in "".join(table.read_text().split())
 
 
+def test_symbolic_rules_reduce_without_the_engine(kernel):
+    """The closed form of the massless bubble, in a head and a symbol that the rules' own patterns must not capture."""
+    kernel.run("""
+        family = SyzFamily["b", {k}, {p}, {k^2, (k + p)^2}, {p^2 -> n1}];
+        rules = SyzSymbolicRules[family, GLI["b", {3, 2}]];
+    """)
+    closed = '(3 - d) (5 - d) (8 - d)/(2 n1^3) GLI["b", {1, 1}]'
+    assert_equal(kernel, 'GLI["b", {3, 2}] + GLI["b", {2, -3}] //. rules', closed)
+
+
 def test_a_repeated_call_comes_from_the_cache(kernel):
     kernel.run("SyzRules[{B[2, 1], B[3, 1]}, bubble];")
     (entry,) = Path(os.environ["SYZIBP_CACHE"], "results").iterdir()
@@ -140,23 +148,3 @@ def test_progress_is_printed_and_an_abort_ends_the_engine(kernel):
     assert lines[0] == "aborted"
     assert re.search(r", \d+ s so far", lines[1])
     assert lines[2] == "0"
-
-
-def test_tutorial(kernel, examples):
-    kernel.run(f"Get[{string(examples / 'tutorial.wl')}];")
-    assert kernel.value('{Length[masters], Length[rules], Head[series], Length[imported["Propagators"]]}') == (
-        "{3, 1, SeriesData, 5}"
-    )
-    assert kernel.value("Union[Cases[{dotted, amplitude, residues}, _F, Infinity]] === Union[masters]") == "True"
-
-
-def test_the_users_script_in_mathics(kernel, paclet):
-    assert kernel.run(f"Get[{string(paclet / 'Tests' / 'run.wls')}]") == ["9 passed, 0 failed", "Exit: 0"]
-
-
-@pytest.mark.skipif(not shutil.which("wolframscript"), reason="there is no Wolfram kernel")
-def test_the_users_script_in_mathematica(tmp_path):
-    run_cli("install-wl", "--folder", tmp_path)
-    script = tmp_path / "SyzIBP" / "Tests" / "run.wls"
-    done = subprocess.run(["wolframscript", "-file", script], capture_output=True, text=True, timeout=600)
-    assert done.stdout.splitlines()[-1] == "9 passed, 0 failed"

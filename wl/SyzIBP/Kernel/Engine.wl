@@ -4,26 +4,40 @@ $protocol = 1;
 $printInterval = 10;
 
 (* The reply's last part, after its notes or its error have become messages. *)
-ask[task_String, fields___] := Module[{reply},
+ask[task_String, fields___] := Block[{$progress = ! MemberQ[$options, "Progress" -> _] || flag["Progress"]},
+  answer[json[object["format" -> $protocol, "task" -> task, "variables" -> (label /@ $variables), fields]]]
+];
+
+answer[request_String] := Module[{reply},
   If[! StringQ[$SyzPython], fail["python", brief[$SyzPython], ""]];
-  reply = exchange[json[object["format" -> $protocol, "task" -> task, "variables" -> (label /@ $variables), fields]]];
+  reply = exchange[request];
   If[First[reply] =!= "done", fail @@ reply];
   Scan[warn["note", #] &, reply[[2]]];
   Last[reply]
 ];
 
-exchange[request_String] := Module[{folder, process = None, stream},
-  Internal`WithLocalSettings[
+exchange[request_String] := Module[{folder, file},
+  file[name_] := FileNameJoin[{folder, name}];
+  withCleanup[
     folder = CreateDirectory[],
-    stream = OpenWrite[FileNameJoin[{folder, "request.json"}]];
-    WriteString[stream, request];
-    Close[stream];
-    process = Quiet[StartProcess[{$SyzPython, "-P", "-m", "syzibp.wolfram.serve", folder}, ProcessEnvironment -> environment[]]];
-    If[Head[process] === ProcessObject, await[process, FileNameJoin[{folder, "progress"}]]];
-    If[! FileExistsQ[FileNameJoin[{folder, "reply.wl"}]], fail["python", $SyzPython, lastLine[FileNameJoin[{folder, "log"}]]]];
-    Get[FileNameJoin[{folder, "reply.wl"}]],
-    If[Head[process] === ProcessObject, Quiet[KillProcess[process]]];
+    With[{stream = OpenWrite[file["request.json"]]}, WriteString[stream, request]; Close[stream]];
+    runEngine[folder];
+    If[! FileExistsQ[file["reply.wl"]], fail["python", $SyzPython, lastLine[file["log"]]]];
+    Get[file["reply.wl"]],
     Quiet[DeleteDirectory[folder, DeleteContents -> True]]
+  ]
+];
+
+(* The last step runs even after an abort, a Throw or a time limit. WithCleanup itself needs version 12.2. *)
+withCleanup = Internal`WithLocalSettings;
+
+runEngine[folder_] := Module[{process},
+  withCleanup[
+    process = Quiet[StartProcess[
+      {$SyzPython, "-P", "-m", "syzibp.wolfram.serve", folder}, ProcessEnvironment -> environment[]
+    ]],
+    If[Head[process] === ProcessObject, await[process, FileNameJoin[{folder, "progress"}]]],
+    If[Head[process] === ProcessObject, Quiet[KillProcess[process]]]
   ]
 ];
 
@@ -40,10 +54,13 @@ environment[] := If[$OperatingSystem === "Windows",
 
 await[process_, file_] := Block[{$status = ""},
   Which[
-    Replace["Progress", $options] === False, poll[process, Null &],
+    ! $progress, poll[process, Null &],
     TrueQ[$Notebooks], Monitor[poll[process, ($status = lastLine[file]) &], $status],
     True, Module[{due = $printInterval},
-      poll[process, If[# >= due && ($status = lastLine[file]) =!= "", due = # + $printInterval; Print["SyzIBP: ", $status]] &]
+      poll[process, If[# >= due && ($status = lastLine[file]) =!= "",
+        due = # + $printInterval;
+        Print["SyzIBP: ", $status]
+      ] &]
     ]
   ]
 ];
@@ -57,12 +74,14 @@ poll[process_, tick_] := Module[{waited = 0, pause},
   ]
 ];
 
-lastLine[file_] := Replace[If[FileExistsQ[file], Quiet[ReadList[file, String]]], {{___, line_String} :> line, _ -> ""}];
+lastLine[file_] :=
+  Replace[If[FileExistsQ[file], Quiet[ReadList[file, String]]], {{___, line_String} :> line, _ -> ""}];
 
 (* JSON in ASCII. `verbatim` marks text that has no character to escape. *)
 json[object[fields___]] := "{" <> commas[json[First[#]] <> ":" <> json[Last[#]] & /@ {fields}] <> "}";
 json[items_List] := "[" <> commas[json /@ items] <> "]";
 json[verbatim[string_]] := "\"" <> string <> "\"";
+json[string_String] /; StringMatchQ[string, RegularExpression["[-A-Za-z0-9_/. ]*"]] := json[verbatim[string]];
 json[string_String] := "\"" <> StringJoin[jsonCharacter /@ ToCharacterCode[string]] <> "\"";
 json[n_Integer] := digits[n];
 json[True] = "true";

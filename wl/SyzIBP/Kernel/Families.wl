@@ -9,18 +9,28 @@ $properties = {
 };
 
 SyzFamily[data_Association]["Properties"] := $properties;
-SyzFamily[data_Association][property_String] := If[MemberQ[$properties, property], data[property], Missing["NotAvailable"]];
+SyzFamily[data_Association][property_String] :=
+  If[MemberQ[$properties, property], data[property], Missing["NotAvailable"]];
 
-Format[SyzFamily[data_Association]] := SequenceForm["SyzFamily[", data["Label"], ", <", data["Size"], " propagators>]"];
+(* InputForm stays whole, so that Put and Save keep a family. *)
+Scan[
+  (Format[SyzFamily[data_Association], #] :=
+    SequenceForm["SyzFamily[", data["Label"], ", <", data["Size"], " propagators>]"]) &,
+  {OutputForm, StandardForm, TraditionalForm}
+];
 
-SyzFamily[name_, loops_List, legs_List, propagators_List, products : {(_Rule | _RuleDelayed) ...}, options : OptionsPattern[]] :=
-  call[SyzFamily, {options}, define[name, loops, legs, propagators, (First[#] -> Last[#]) & /@ products]];
+SyzFamily[name_, loops_List, {}, propagators_List] := SyzFamily[name, loops, {}, propagators, {}];
+SyzFamily[
+  name_, loops_List, legs_List, propagators_List, products : {(_Rule | _RuleDelayed) ...}, options : OptionsPattern[]
+] := call[SyzFamily, {options}, define[name, loops, legs, propagators, (First[#] -> Last[#]) & /@ products]];
 SyzFamily[] := wrongArguments[SyzFamily];
 SyzFamily[_, __] := wrongArguments[SyzFamily];
 
 define[name_, loops_, legs_, propagators_, products_] := Module[{dimension, data, described},
   dimension = Replace[option["Dimension", _, ""], Automatic :> Symbol["d"]];
-  If[! (StringQ[name] || Head[name] === Symbol && FreeQ[Attributes[name], Protected]), fail["symbol", brief[name], "the name of the family"]];
+  If[! (StringQ[name] || Head[name] === Symbol && FreeQ[Attributes[name], Protected]),
+    fail["symbol", brief[name], "the name of the family"]
+  ];
   If[! symbolQ[dimension], fail["symbol", brief[dimension], "the dimension"]];
   Scan[If[! symbolQ[#], fail["symbol", brief[#], "a momentum"]] &, Join[loops, legs]];
   data = Association[
@@ -74,11 +84,13 @@ kinematicText[momenta_][expression_] := With[
 topologyQ[x_] := named["FCTopology"][Head[x]];
 
 SyzImport[File[path_String], rest___] := SyzImport[path, rest];
-SyzImport[path_String, options : OptionsPattern[]] := call[SyzImport, {options}, import["path" -> ExpandFileName[path], None]];
+SyzImport[path_String, options : OptionsPattern[]] :=
+  call[SyzImport, {options}, import["path" -> ExpandFileName[path], None]];
 SyzImport[path_String, name : _String | _Symbol, options : OptionsPattern[]] :=
   call[SyzImport, {options}, import["path" -> ExpandFileName[path], If[StringQ[name], name, label[name]]]];
 SyzImport[topology_?topologyQ, options : OptionsPattern[]] := call[SyzImport, {options}, importTopology[topology]];
-SyzImport[topologies : {__?topologyQ}, options : OptionsPattern[]] := call[SyzImport, {options}, importTopology /@ topologies];
+SyzImport[topologies : {__?topologyQ}, options : OptionsPattern[]] :=
+  call[SyzImport, {options}, importTopology /@ topologies];
 SyzImport[___] := wrongArguments[SyzImport];
 
 importTopology[topology_] := With[{data = First[import["text" -> label[topology], None]]},
@@ -96,7 +108,8 @@ import[source_, name_] := Module[{found},
 ];
 
 (* `head` and `symbols` build expressions from names, and `description` takes those symbols. *)
-imported[source_, string_, head_, names_, symbols_, description_] := Module[{variables = symbols[symbolNamed], name, data},
+imported[source_, string_, head_, names_, symbols_, description_] := Module[{variables, name, data},
+  variables = symbols[symbolNamed];
   name = Replace[option["Name", _Symbol | _String, "a symbol or a string"], Automatic :> head[symbolNamed]];
   data = Association @@ (description @@ variables);
   SyzFamily[Join[data, Association[

@@ -19,8 +19,10 @@ flatHeadQ[head_] := named["j"][head];
 
 (* The expression with its integrals in the package's form. *)
 marked[expression_] := With[{rules = Flatten[markingRules /@ Range[Length[$families]]]},
-  replaced[expression, DeleteDuplicates[Cases[{expression}, Alternatives @@ (First /@ rules), Infinity]], Replace[#, rules] &]
+  replaced[expression, occurrences[expression, Alternatives @@ (First /@ rules)], Replace[#, rules] &]
 ];
+
+occurrences[expression_, pattern_] := DeleteDuplicates[Cases[{expression}, pattern, Infinity]];
 
 (* Replace these parts by their images. The rules are literal, so they also act inside Hold and Association. *)
 replaced[expression_, {}, _] := expression;
@@ -29,7 +31,7 @@ replaced[expression_, parts_, image_] := expression /. Dispatch[(# -> image[#]) 
 markingRules[place_] := With[
   {name = $families[[place]]["Name"], string = $families[[place]]["Label"], number = problemNumber[place]},
   {
-    x : (head_Symbol?bracedHeadQ)[id : name | string | number, indices_List] :> mark[x, place, indices, {head, id, True}],
+    x : (head_Symbol?bracedHeadQ)[id : name | string | number, list_List] :> mark[x, place, list, {head, id, True}],
     x : (head_Symbol?flatHeadQ)[id : name | string, indices___] :> mark[x, place, {indices}, {head, id, False}],
     x : name[indices___] :> mark[x, place, {indices}, {name, None, False}]
   }
@@ -43,12 +45,13 @@ mark[x_, place_, indices_, spelling_] := With[{data = $families[[place]]},
   integral[place, indices]
 ];
 
-spelled[place_, indices_] := Replace[
-  spellingOf[place],
-  {{head_, None, _} :> head @@ indices, {head_, id_, True} :> head[id, indices], {head_, id_, False} :> head[id, Sequence @@ indices]}
-];
+spelled[place_, indices_] := Replace[spellingOf[place], {
+  {head_, None, _} :> head @@ indices,
+  {head_, id_, True} :> head[id, indices],
+  {head_, id_, False} :> head[id, Sequence @@ indices]
+}];
 
-(* A family that the input does not mention, but that a symmetry leads to, follows the style of the first that it does. *)
+(* A family that only a symmetry leads to follows the style of the first one in the input. *)
 spellingOf[place_] := Replace[place, Append[$spellings, _ :> Replace[
   If[$spellings === {}, $families[[place]]["Spelling"], $spellings[[1, 2]]],
   {
@@ -60,7 +63,7 @@ spellingOf[place_] := Replace[place, Append[$spellings, _ :> Replace[
 
 unmarked[expression_] := replaced[expression, integralsIn[expression], spelled @@ # &];
 
-integralsIn[expression_] := DeleteDuplicates[Cases[{expression}, _integral, Infinity]];
+integralsIn[expression_] := occurrences[expression, _integral];
 
 (* Warn of the first thing that looks like an integral but belongs to no family. *)
 checkStrays[expression_] := Replace[
@@ -77,4 +80,6 @@ strayQ[_] := False;
 
 (* The indices of a sector, given as a list or as an integral. *)
 sectorIndices[indices : {__Integer}] := indices;
-sectorIndices[other_] := Replace[marked[other], {integral[_, indices_] :> indices, _ :> fail["index", brief[other], $families[[1]]["Size"]]}];
+sectorIndices[other_] := Replace[marked[other], {integral[_, indices_] :> indices, _ :> notAnIntegral[other]}];
+
+notAnIntegral[x_] := fail["index", brief[x], $families[[1]]["Size"]];

@@ -27,7 +27,7 @@ masters[sector_] := Module[{found, unconfirmed},
 ];
 
 familyFields[] := Sequence["families" -> (specification /@ $families), "cut" -> cutLines[]];
-basisFields[] := Sequence["symmetries" -> flag["Symmetries"], "prefer_dots" -> flag["PreferDots"], "progress" -> flag["Progress"]];
+basisFields[] := Sequence["symmetries" -> flag["Symmetries"], "prefer_dots" -> flag["PreferDots"]];
 doubt[unconfirmed_] := If[unconfirmed =!= {}, warn["unconfirmed", brief[spelled @@@ unconfirmed]]];
 
 familySymbols[] := Union @@ (#["Symbols"] & /@ $families);
@@ -40,7 +40,7 @@ valuesOption[elsewhere_] := Module[{given},
       ! symbolQ[First[#]], fail["symbol", brief[First[#]], "the left side of a rule in \"Values\""],
       ! MatchQ[Last[#], _Integer | _Rational], fail["setting", "Values", "rules to exact rational numbers", brief[#]],
       FreeQ[{familySymbols[], elsewhere}, First[#]],
-        fail["input", "cannot fix the unknown symbol " <> brief[First[#]] <> ": the symbols are " <> brief[familySymbols[]]]
+        fail["unknown", brief[First[#]], brief[familySymbols[]]]
     ] &,
     given
   ];
@@ -55,7 +55,9 @@ withSettings[expression_, action_] := Block[{$values, $modulus, $series, $prefer
     $preferred = option["PreferredMasters", _List, "a list of integrals"];
     $values = valuesOption[{input, $preferred}];
     $modulus = option["Modulus", _Integer?NonNegative, "0 or a prime"];
-    $series = option["Series", None | {_?symbolQ, _Integer} | {_?symbolQ, _Integer, _Integer}, "{eps, order} or {eps, order, d0}"];
+    $series = option[
+      "Series", None | {_?symbolQ, _Integer} | {_?symbolQ, _Integer, _Integer}, "{eps, order} or {eps, order, d0}"
+    ];
     $substitutions = $values;
     $known = Join[familySymbols[], First /@ $values];
     If[$series =!= None,
@@ -86,7 +88,8 @@ withSlots[x_] := Which[
   FreeQ[x, _integral], x,
   linearQ[x], newSlot[x],
   Head[x] === Plus, With[{terms = List @@ x},
-    Total[withSlots /@ Select[terms, ! linearQ[#] &]] + Replace[Select[terms, linearQ], {{} -> 0, linear_ :> newSlot[Total[linear]]}]
+    Total[withSlots /@ Select[terms, ! linearQ[#] &]] +
+      Replace[Select[terms, linearQ], {{} -> 0, linear_ :> newSlot[Total[linear]]}]
   ],
   MemberQ[{List, Times, Power, Rule, Equal}, Head[x]], withSlots /@ x,
   True, x /. ((# -> newSlot[#]) & /@ integralsIn[x])
@@ -116,9 +119,13 @@ reduced[targets_] := Module[{fields, found, unconfirmed, rows},
     "series" -> Replace[$series, {eps_, rest__} :> {placeOf[eps], rest}],
     "spanning_cuts" -> flag["SpanningCuts"],
     "threads" -> Replace[option["Threads", Automatic | _Integer?Positive, "a positive integer"], Automatic -> None],
-    "memory_limit" -> Replace[option["MemoryLimit", Infinity | _Integer?Positive, "a number of bytes"], Infinity -> None]
+    "memory_limit" ->
+      Replace[option["MemoryLimit", Infinity | _Integer?Positive, "a number of bytes"], Infinity -> None]
   };
   {found, unconfirmed, rows} = ask["reduce", Sequence @@ fields];
   doubt[unconfirmed];
-  rows @@ Join[$variables /. $values, Replace[found, {k_Integer :> ($preferred[[k]] /. $values), {place_, indices_} :> spelled[place, indices]}, {1}]]
+  rows @@ Join[$variables /. $values, master /@ found]
 ];
+
+master[k_Integer] := $preferred[[k]] /. $values;
+master[{place_, indices_}] := spelled[place, indices];

@@ -7,14 +7,37 @@ BeginPackage["SyzIBP`"];
 Unprotect[SyzFamily, SyzImport, SyzReduce, SyzRules, SyzMasters, SyzSymbolicRules, SyzExport];
 ClearAll[SyzFamily, SyzImport, SyzReduce, SyzRules, SyzMasters, SyzSymbolicRules, SyzExport];
 
-SyzFamily::usage = "SyzFamily[F, {l1, ...}, {p1, ...}, {D1, ...}, {p1^2 -> 0, ...}] defines the family of integrals F[n1, ...] with loop momenta l1, ..., external momenta p1, ..., denominators D1, ... and the given scalar products. family[\"Properties\"] lists what the result can be asked for.";
-SyzImport::usage = "SyzImport[path] gives the family of a Kira, FIRE, LiteRed, FeynCalc, NeatIBP, AMFlow or Reduze file or folder, or a list if there are several. SyzImport[path, name] gives the family of that name. SyzImport[topology] takes a FeynCalc FCTopology or a list of them.";
-SyzReduce::usage = "SyzReduce[expr, family] writes every integral in expr in terms of master integrals. SyzReduce[expr, {family1, ...}] reduces several families together.";
+SyzFamily::usage =
+  "SyzFamily[F, {l1, ...}, {p1, ...}, {D1, ...}, {p1^2 -> 0, ...}] defines the family of integrals F[n1, ...] with " <>
+  "loop momenta l1, ..., external momenta p1, ..., denominators D1, ... and the given scalar products. " <>
+  "family[\"Properties\"] lists what the result can be asked for.";
+
+SyzImport::usage =
+  "SyzImport[path] gives the family of a Kira, FIRE, LiteRed, FeynCalc, NeatIBP, AMFlow or Reduze file or folder, " <>
+  "or a list if there are several. SyzImport[path, name] gives the family of that name. SyzImport[topology] takes a " <>
+  "FeynCalc FCTopology or a list of them.";
+
+SyzReduce::usage =
+  "SyzReduce[expr, family] writes every integral in expr in terms of master integrals. SyzReduce[expr, {family1, " <>
+  "...}] reduces several families together.";
+
 SyzRules::usage = "SyzRules[expr, family] gives a rule for each integral in expr that is not a master integral.";
-SyzMasters::usage = "SyzMasters[family, {1, 1, 0, ...}] lists the master integrals at and below a sector. SyzMasters[family, integral] uses the sector and the head of that integral. SyzMasters[family] uses the top sectors.";
-SyzSymbolicRules::usage = "SyzSymbolicRules[family, {1, 1, 0, ...}] gives rules, symbolic in the indices, with which //. reduces every integral at and below a sector. SyzSymbolicRules[family, integral] uses the sector and the head of that integral.";
-SyzExport::usage = "SyzExport[path, family, \"Kira\"] writes a family for another program. SyzExport[path, rules, family, \"FORM\"] writes reduction rules. Both take \"Kira\", \"FIRE\", \"LiteRed\" and \"FeynCalc\", and the format names of syzibp convert.";
-$SyzPython::usage = "$SyzPython is the Python executable that has the syzibp package. The command syzibp install-wl records it.";
+SyzMasters::usage =
+  "SyzMasters[family, {1, 1, 0, ...}] lists the master integrals at and below a sector. SyzMasters[family, " <>
+  "integral] uses the sector and the head of that integral. SyzMasters[family] uses the top sectors.";
+
+SyzSymbolicRules::usage =
+  "SyzSymbolicRules[family, {1, 1, 0, ...}] gives rules, symbolic in the indices, with which //. reduces every " <>
+  "integral at and below a sector. SyzSymbolicRules[family, integral] uses the sector and the head of that " <>
+  "integral.";
+
+SyzExport::usage =
+  "SyzExport[path, family, \"Kira\"] writes a family for another program. SyzExport[path, rules, family, \"FORM\"] " <>
+  "writes reduction rules. Both take \"Kira\", \"FIRE\", \"LiteRed\" and \"FeynCalc\", and the format names of " <>
+  "syzibp convert.";
+
+$SyzPython::usage =
+  "$SyzPython is the Python executable that has the syzibp package. The command syzibp install-wl records it.";
 
 Begin["`Private`"];
 
@@ -29,22 +52,24 @@ Function[f,
   f::symbol = "`1` cannot be `2`, which must be a symbol of your own without a value.";
   f::index = "`1` does not have `2` integer indices.";
   f::linear = "`1` is not a linear combination of integrals of the family.";
+  f::unknown = "`1` cannot be given a value, since the symbols are `2`.";
   f::input = "`1`";
   f::singular = "`1`";
   f::failed = "The reduction failed: `1`";
   f::python = "The engine did not run with `1`. Run syzibp install-wl again, or set $SyzPython. `2`";
   f::note = "`1`";
   f::unconfirmed = "The relations hold, but these could not be confirmed as masters and may reduce further: `1`.";
+  f::doubt = "`1`";
   f::none = "`1` is left alone, since it is not an integral of `2`.";
   f::renamed = "The name `1` belongs to a built-in symbol, so `2` stands for it.";
 ] /@ $publicFunctions;
 
 With[{folder = DirectoryName[$InputFileName]},
-  Scan[Get[FileNameJoin[{folder, # <> ".wl"}]] &, {"Calls", "Engine", "Text", "Integrals", "Families", "Reduce", "Export"}];
-  If[! StringQ[$SyzPython],
-    $SyzPython = If[FileExistsQ[FileNameJoin[{folder, "Python.wl"}]], Get[FileNameJoin[{folder, "Python.wl"}]], "python3"]
-  ]
+  part[name_] := FileNameJoin[{folder, name <> ".wl"}]
 ];
+Scan[Get[part[#]] &, {"Calls", "Engine", "Text", "Integrals", "Families", "Reduce", "SymbolicRules", "Export"}];
+If[Names["System`StartProcess"] === {}, Get[part["Mathics"]]];
+If[! StringQ[$SyzPython], $SyzPython = If[FileExistsQ[part["Python"]], Get[part["Python"]], "python3"]];
 
 Protect[SyzFamily, SyzImport, SyzReduce, SyzRules, SyzMasters, SyzSymbolicRules, SyzExport];
 

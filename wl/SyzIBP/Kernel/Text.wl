@@ -53,4 +53,5 @@ symbolNamed[name_String] := If[
 ];
 
 builtInQ[name_] := Names[name] =!= {} &&
-  (MemberQ[Attributes[name], Protected] || ! StringFreeQ[name, "$"] && Names["System`" <> Last[StringSplit[name, "`"]]] =!= {});
+  (MemberQ[Attributes[name], Protected] ||
+    ! StringFreeQ[name, "$"] && Names["System`" <> Last[StringSplit[name, "`"]]] =!= {});

@@ -1,2 +1,2 @@
-(* Lets Needs["SyzIBP`"] find the package through $Path, without the paclet manager. *)
-Get[FileNameJoin[{DirectoryName[FindFile[$InputFileName]], "SyzIBP.wl"}]]
+(* Lets Needs["SyzIBP`"] find the package through $Path. There Mathics3 gives a context for $InputFileName. *)
+Get[FileNameJoin[{DirectoryName[If[FileExistsQ[$InputFileName], $InputFileName, FindFile["SyzIBP`"]]], "SyzIBP.wl"}]]

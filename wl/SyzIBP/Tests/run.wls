@@ -21,13 +21,14 @@ sunrise = SyzFamily[F, {k, l}, {p}, {k^2 - m2, l^2 - m2, (k + l - p)^2 - m2, k.p
 check["the masters of the sunrise", Length[SyzMasters[sunrise, {1, 1, 1, 0, 0}, "Symmetries" -> False]] === 7];
 
 (* The identity of p . d/dk at the seed F[1, 1, 1, -2, 0] *)
-identity = 2 s F[1, 1, 1, -1, 0] - 2 F[2, 1, 1, -3, 0] - 2 (F[1, 1, 2, -3, 0] + F[1, 1, 2, -2, -1] - s F[1, 1, 2, -2, 0]);
-check["an IBP identity", zeroQ[identity /. SyzRules[identity, sunrise]]];
+identity = s F[1, 1, 1, -1, 0] - F[2, 1, 1, -3, 0] - F[1, 1, 2, -3, 0] - F[1, 1, 2, -2, -1] + s F[1, 1, 2, -2, 0];
+check["an IBP identity", SyzReduce[identity, sunrise] === 0];
+check["symbolic rules", zeroQ[(T[3] //. SyzSymbolicRules[tadpole, {3}]) - (D - 2) (D - 4)/(8 \[Mu][1]^4) T[1]]];
 
 check["bad input", Quiet[SyzFamily[B, {k}, {p}, {k^2, (k + p)^2}, {}]] === $Failed];
 
 (* The abort must arrive while the engine runs, and the next call must work. *)
-check["a time limit", TimeConstrained[SyzReduce[F[1, 1, 1, -90, -90], sunrise, "Progress" -> False], 2, "stopped"] === "stopped"];
+check["a time limit", TimeConstrained[SyzReduce[F[1, 1, 1, -90, -90], sunrise], 2] === $Aborted];
 check["a call after an abort", zeroQ[SyzReduce[B[2, 1], bubble] - (3 - d)/s B[1, 1]]];
 
 Print[passed, " passed, ", failed, " failed"];

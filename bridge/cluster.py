@@ -1,6 +1,7 @@
 """Spread points and cuts over the workers of a Dask cluster."""
 
 import contextlib
+import copyreg
 import os
 import threading
 import time
@@ -15,6 +16,7 @@ from syzibp import __version__
 from syzibp.engine.errors import InputError, ReductionError
 from syzibp.engine.job import Job, Progress, Solution, no_progress
 from syzibp.engine.program import Program
+from syzibp.engine.rational import RationalFunction, polynomial_ring
 from syzibp.engine.reduction import reduce_at_point
 
 if TYPE_CHECKING:
@@ -124,6 +126,19 @@ class _RemoteRunner:
                 if seconds < TASK_SECONDS / 2:
                     self._size = max(self._size, 2 * len(values))
                 yield values, defined
+
+
+def _function(symbols: tuple[str, ...], *parts: dict[tuple[int, ...], int]) -> RationalFunction:
+    return RationalFunction(symbols, *map(polynomial_ring(len(symbols)).from_dict, parts))
+
+
+def _for_sending(function: RationalFunction) -> tuple[Any, tuple[Any, ...]]:
+    """A job travels to the workers by pickle, which FLINT's polynomials do not support."""
+    parts = (function.numerator, function.denominator)
+    return _function, (function.symbols, *({tuple(map(int, m)): int(c) for m, c in p.terms()} for p in parts))
+
+
+copyreg.pickle(RationalFunction, _for_sending)
 
 
 def _program(inputs: int, code: bytes, outputs: bytes) -> Program:

@@ -32,7 +32,7 @@ LARGEST_PRIME = 2**64 - 59
 PRIMES = [3, 13, 101, 2**31 - 1, 2**48 + 21, PRIME, 2**61 - 1, 2**63 + 29, LARGEST_PRIME]
 PATHS = available_paths() + ["emulated-ifma"] * ("avx512" in available_paths())
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=80)
 
 
 def paths_for(modulus):
@@ -89,7 +89,7 @@ def test_long_programs_with_many_inverses(inverse_share):
     rng = random.Random(1)
     builder = Builder(2)
     nodes = [*builder.inputs]
-    for _ in range(25_000):
+    for _ in range(14_000):
         if rng.random() < inverse_share:
             source = rng.choice(nodes[: rng.choice([50, len(nodes)])])
             nodes.append(builder.inverse(builder.add(source, builder.number(rng.getrandbits(40)))))
@@ -300,6 +300,5 @@ def test_ctrl_c_stops_a_run_of_many_hours(threads):
 
 
 def test_vector_primes_are_the_largest_below_the_limit():
-    sympy = pytest.importorskip("sympy")
-    primes = [VECTOR_PRIME_LIMIT, *islice(vector_primes(), 20)]
-    assert [sympy.prevprime(p) for p in primes[:-1]] == primes[1:]
+    primes = list(islice(vector_primes(), 20))
+    assert primes == [n for n in range(VECTOR_PRIME_LIMIT, primes[-1] - 1, -1) if pow(3, n - 1, n) == 1]

@@ -40,17 +40,19 @@ class Claims:
 def read_claims(path: Path, project: Project, chosen: Family | None, masters: Path | None) -> Claims:
     """With a `chosen` family, results that name no other one are taken to be about it."""
     text = "" if path.is_dir() else read_text(path)
+    if not (path.is_dir() or text.strip()):
+        raise InputError("the file is empty", path=str(path))
     others = "|".join(re.escape(family.name) for family in project.families if family is not chosen)
     if chosen and others and text and not re.search(rf"(?<![\w$])(?:{others})(?![\w$])", text):
         project = replace(project, families=[chosen])
     source = Source(text, path)
     if is_kira_system(text):
-        return _of_equations(path, read_kira_system(text, str(path)), project, masters)
+        return _of_equations(path, *read_kira_system(text, str(path)), project, masters)
     tabular = is_kira_table(text) or '"' in text[:1000].partition("[")[0] or re.fullmatch(r"[\s{},]*", text)
     if path.is_dir() or (not tabular and is_symbolic(source)):
         return _of_rules(path, read_symbolic_rules(path, project))
     if not tabular and "[" in source.text and not re.search("[-:]>", source.text):
-        return _of_equations(path, detect.read_identities(path, project), project, masters)
+        return _of_equations(path, detect.read_identities(path, project), {}, project, masters)
     return _of_table(path, detect.read_table(path, project), project, masters)
 
 
@@ -62,17 +64,24 @@ def _of_table(path: Path, table: Table, project: Project, masters: Path | None) 
     for target, right in table.rules.items():
         line = table.lines.get(target)
         claims.append(Claim(str(target), _place(path, line), expand({target: ONE}, line), expand(right, line)))
-    own = {name for terms in table.definitions.values() for c in terms.values() for name in c.free_symbols}
-    return Claims(claims, "row", table.values, table.modulus, own)
+    return Claims(claims, "row", table.values, table.modulus, _symbols_of(table.definitions))
 
 
 def _of_equations(
-    path: Path, equations: list[tuple[int, Combination]], project: Project, masters: Path | None
+    path: Path,
+    equations: list[tuple[int, Combination]],
+    definitions: Mapping[Integral, Combination],
+    project: Project,
+    masters: Path | None,
 ) -> Claims:
-    expand = _expander(path, [terms for _, terms in equations], {}, project, masters)
+    expand = _expander(path, [terms for _, terms in equations], definitions, project, masters)
     numbered = enumerate(equations, 1)
     claims = [Claim(f"equation {n}", _place(path, line), expand(terms, line), {}) for n, (line, terms) in numbered]
-    return Claims(claims, "equation")
+    return Claims(claims, "equation", free_symbols=_symbols_of(definitions))
+
+
+def _symbols_of(definitions: Mapping[Integral, Combination]) -> set[str]:
+    return {name for terms in definitions.values() for c in terms.values() for name in c.free_symbols}
 
 
 def _place(path: object, line: int | None) -> str:

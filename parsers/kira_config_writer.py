@@ -153,9 +153,9 @@ def _momenta_of(family: Family, program: str) -> Momenta:
 
 def _declared_zeros(family: Family) -> list[int]:
     """The sectors that vanish only because the user said so."""
-    if not family.restrictions:
-        return sorted(family.zero_sectors)
     plain, declared = Sectors(replace(family, restrictions=(), zero_sectors=frozenset())), Sectors(family)
+    if not family.restrictions:
+        return sorted(sector for sector in family.zero_sectors if not plain.is_zero(sector))
     tops = family.top_sectors or (2**family.size - 1,)
     return sorted({sector for top in tops for sector in plain.below(top) if declared.is_zero(sector)})
 

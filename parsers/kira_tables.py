@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
+from typing import NamedTuple
 
 from syzibp.engine.errors import InputError
 from syzibp.engine.integrals import Combination, Integral
 from syzibp.engine.rational import RationalFunction
 from syzibp.parsers.expressions import parse_expression
 from syzibp.parsers.kira_lists import INDICES, NAME, REDUZE_FORM_INTEGRAL, REDUZE_INTEGRAL, without_comments
+from syzibp.parsers.kira_remarks import Remarks
 from syzibp.parsers.model import Table
 
 COMBINATION_FAMILY = "BASISLC"  # Kira's name for the linear combinations among the preferred masters
@@ -54,15 +56,17 @@ def _layout(text: str) -> str | None:
 
 
 def read_kira_table(text: str, path: str | None = None) -> Table:
-    table, layout, reader = Table({}), _layout(text), _Reader()
+    table, layout, reader, remarks = Table({}), _layout(text), _Reader(), Remarks(text)
     try:
+        table.definitions = reader.definitions(remarks, _FORM if layout == "form" else _MATH)
         if layout == "math":
             rules = reader.rules(_list_body(text), _MATH)
         elif layout == "form":
             rules = reader.rules(_in_plain_form(without_comments(text, _FORM_COMMENT)), _FORM)
         else:
             rules = (_solved(line, equation) for line, equation in reader.equations(text) if equation)
-        for line, target, combination in rules:
+        for line, left, right in rules:
+            target, combination = remarks.integral(left), remarks.combination(right)
             if table.rules.setdefault(target, combination) != combination:
                 raise InputError(f"{target} has a different rule in line {table.lines[target]}", line=line)
             table.lines.setdefault(target, line)
@@ -71,10 +75,16 @@ def read_kira_table(text: str, path: str | None = None) -> Table:
     return table
 
 
-def read_kira_system(text: str, path: str | None = None) -> list[tuple[int, Combination]]:
-    """The equations of a user-defined system, whose terms sum to zero, each with its first line."""
+class System(NamedTuple):
+    equations: list[tuple[int, Combination]]  # whose terms sum to zero, each with its first line
+    definitions: dict[Integral, Combination]
+
+
+def read_kira_system(text: str, path: str | None = None) -> System:
+    reader, remarks = _Reader(), Remarks(text)
     try:
-        return list(_Reader().equations(text))
+        equations = [(line, remarks.combination(terms)) for line, terms in reader.equations(text)]
+        return System(equations, reader.definitions(remarks, _MATH))
     except InputError as error:
         raise error.located(path) if path else error from None
 
@@ -121,6 +131,10 @@ class _Reader:
                 yield line, target, _summed(self._any_terms(body[:-1], dialect, target) if terms is None else terms)
             except InputError as error:
                 raise InputError(f"in the rule for {target}: {error.cause}", line=line) from None
+
+    def definitions(self, remarks: Remarks, dialect: _Dialect) -> dict[Integral, Combination]:
+        found = {name: self._plain_terms(f"+{text}", dialect) for name, text in remarks.definitions.items()}
+        return {name: remarks.combination(_summed(terms)) for name, terms in found.items() if terms is not None}
 
     def _plain_terms(self, body: str, dialect: _Dialect) -> list[tuple[Integral, RationalFunction]] | None:
         """The terms if each reads ` + integral*(coefficient)`, as Kira writes them."""

@@ -14,6 +14,7 @@ _TABLE_WRITERS = {
     "mathematica-fire": ("mathematica_rules", "write_rules", "fire"),
     "mathematica-litered": ("mathematica_rules", "write_rules", "litered"),
     "mathematica-feyncalc": ("mathematica_rules", "write_rules", "feyncalc"),
+    "mathematica-feyncalc-symbol": ("mathematica_rules", "write_rules", "feyncalc-symbol"),
     "fire-tables": ("fire.tables", "write_tables"),
     "kira2math": ("kira_writers", "write_kira2math"),
     "kira2form": ("kira_writers", "write_kira2form"),

@@ -23,6 +23,7 @@ A, B = Integral("mbubble", (2, -1)), Integral("mbubble", (1, 1))
         "- [mbubble,2,-1]\n- [mbubble, 1, 1]\n",
         "[2,-1]\n- [1,1]\n",
         '{\nINT["mbubble",1,1,2,1,{2,-1}],\nINT["mbubble",{1,1}]\n}',
+        "+ INT(mbubble,[],1,1,2,1,[],2,-1)\n+ INT(mbubble,2,3,2,0,[],1,1)\n",
         "mbubble 1 1 2 1  2 -1\nmbubble\t2 3 2 0  1 1\n",
     ],
 )

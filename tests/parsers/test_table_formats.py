@@ -77,6 +77,7 @@ def test_kiras_layouts():
         "{F[2,1] -> + F[1,1]*(2)/(s) + F[1,1]*(d/s) + F[1,0]*((-1)*prefactor[d])}",
         '{INT["F",2,3,3,0,{2,1}] ->\n INT["F",2,3,2,0,{1,1}] *\n ((2+d)*s^(-1)) +\n INT["F",1,1,1,0,{1,0}] * (-d)}',
         "id F(2,1) = + F(1,1)*(num(d+2)*den(2)*prefactor(2/s)) + F(1,0)*(rat(-2*d,2));",
+        "id INT(F,2,3,3,0,[],2,1) =\n + INT(F,[],2,3,2,0,[],1,1) * ((2+d)/s)\n + INT(F,1,1,1,0,[],1,0) * (-d);",
         "Identify F(2,1) = num(2+d)*den(s)*F(1,1) - d*F(1,0);",
         "F[2,1]*(s)\nF[1,1]*(-2-d)\nF[1,0]*(d*s)\n",
     ],
@@ -119,7 +120,7 @@ def test_long_coefficients(format_name):
 
 
 def test_a_system_of_bare_weights():
-    equations = read_kira_system("8*(2)\n0*(d)\n\n\n8*(-1)\n")
+    equations = read_kira_system("8*(2)\n0*(d)\n\n\n8*(-1)\n").equations
     assert [(line, [i.indices for i in terms]) for line, terms in equations] == [(1, [(8,), (0,)]), (5, [(8,)])]
 
 
@@ -151,6 +152,14 @@ def test_combinations_and_series_in_json():
 def test_series_read_back(format_name):
     rules = read(write_table(series_of_an_amplitude(), format_name)).rules
     assert rules[bubble.integral(2, 1)] == {Integral("Master", (1,)): expression("1/(s*eps)-eps")}
+
+
+@pytest.mark.parametrize("format_name", FORMATS)
+def test_respelled_names_and_definitions_read_back(format_name):
+    mass, target, master = RationalFunction.symbol("m[1]"), Integral("Amplitude", (1,)), Integral("a_\u03b2", (1, 1))
+    table = Table({target: {master: mass + expression("m1")}}, definitions={target: {master: 1 / mass, A: ONE}})
+    found = read(write_table(Results.from_table(table), format_name))
+    assert (found.rules, found.definitions) == (table.rules, table.definitions)
 
 
 def test_formats_follow_the_extension():

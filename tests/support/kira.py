@@ -34,6 +34,20 @@ jobs:
 """
 TARGETS = "bub[2,1]\nbub[0,2]\nbub[1,1]\nbub[-1,0]\n"
 
+# With q = 2 p as far as scalar products tell, D1 - 2 D2 + D3 acts as zero: a magic relation between three bubbles.
+COLLINEAR_KINEMATICS = """\
+kinematics:
+  incoming_momenta: [p, q]
+  kinematic_invariants: [[s, 2]]
+  scalarproduct_rules: [[[p, p], s], [[p, q], 2*s], [[q, q], 4*s]]
+"""
+COLLINEAR_FAMILIES = """\
+integralfamilies:
+  - name: tri
+    loop_momenta: [k]
+    propagators: [[k, 0], [k+p, 0], [k+q, 2*s]]
+"""
+
 
 def write_project(folder, kinematics=KINEMATICS, families=FAMILIES, jobs=JOBS, **others):
     (folder / "config").mkdir(parents=True, exist_ok=True)

@@ -16,7 +16,7 @@ from typing import Any, TypeAlias
 from syzibp.cache import cache_folder, digest, job_digest, read_checked, write_checked
 from syzibp.engine.errors import InputError
 from syzibp.engine.integrals import Combination, Integral, corner_of, sector_of
-from syzibp.engine.job import Job, Solution
+from syzibp.engine.job import Job, Solution, without_unused
 from syzibp.engine.rational import RationalFunction
 from syzibp.engine.sectors import maximal
 from syzibp.parsers.results import Coefficient
@@ -41,7 +41,7 @@ def cached(job: Job, values: Mapping[str, Fraction], kind: str, solver: Solver) 
     else:
         rows = dict(zip(known_keys, known.rows, strict=True))
         if all(key in rows for key in keys):
-            return _without_unused_masters(replace(known, rows=[rows[key] for key in keys]))
+            return without_unused(replace(known, rows=[rows[key] for key in keys]))
         solution = _extended(job, keys, rows, known, tops, solver)
     if not solution.unconfirmed:
         _store(folder / f"{setting}-{digest(sorted(set(keys)))[:32]}", keys, tops, solution)
@@ -81,13 +81,7 @@ def _extended(
     merged = [
         new_rows[key] if key in missing else {places[known.masters[k]]: c for k, c in rows[key].items()} for key in keys
     ]
-    return _without_unused_masters(replace(fresh, rows=merged))
-
-
-def _without_unused_masters(solution: Solution[Any]) -> Solution[Any]:
-    places = {k: place for place, k in enumerate(sorted({k for row in solution.rows for k in row}))}
-    rows = [{places[k]: c for k, c in row.items()} for row in solution.rows]
-    return replace(solution, masters=[solution.masters[k] for k in places], rows=rows)
+    return without_unused(replace(fresh, rows=merged))
 
 
 def _best_entry(
@@ -116,7 +110,7 @@ def read_entry(path: Path, wanted: set[str]) -> tuple[list[str], Solution[Any]]:
     kept = {key: row for key, row in zip(header["targets"], body["rows"], strict=True) if key in wanted}
     masters = [m if isinstance(m, int) else Integral(m[0], tuple(m[1])) for m in body["masters"]]
     rows = [{k: _decoded(coefficient) for k, coefficient in row} for row in kept.values()]
-    return list(kept), _without_unused_masters(Solution(masters, rows, notes=body["notes"]))
+    return list(kept), without_unused(Solution(masters, rows, notes=body["notes"]))
 
 
 def _store(path: Path, keys: Sequence[str], tops: Sequence[Integral], solution: Solution[Any]) -> None:

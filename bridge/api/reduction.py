@@ -177,6 +177,8 @@ def reduce(
     {B[1,1]: 2}
     """
     project, seen = joined(family)
+    if memory_limit is not None and not (isinstance(memory_limit, int | float) and memory_limit > 0):
+        raise InputError(f"the memory limit must be a positive number of bytes, not {memory_limit!r:.80}")
     job = Job(
         project.families,
         targets_from(targets, project, seen),

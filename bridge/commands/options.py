@@ -123,10 +123,10 @@ def parse_modulus(text: str) -> int:
     >>> parse_modulus("2^31-1")
     2147483647
     """
-    match = re.fullmatch(r"([0-9]{1,100})|2\^([0-9]{1,3})([-+][0-9]{1,20})", text.replace(" ", ""))
+    match = re.fullmatch(r"([0-9]{1,100})|2\^([0-9]{1,3})([-+][0-9]{1,20})?", text.replace(" ", ""))
     if not match:
         raise argparse.ArgumentTypeError(f"expected a prime below 2^64, such as 2^61-1, but found {text[:80]!r}")
-    return int(match[1] or 2 ** int(match[2]) + int(match[3]))
+    return int(match[1] or 2 ** int(match[2]) + int(match[3] or 0))
 
 
 def parse_size(text: str) -> int:

@@ -1,21 +1,34 @@
-"""The reductions of the bubble with two equal masses, from the textbook."""
+"""The massless bubble and its closed form: the quick case with a known answer for tests of the front ends."""
 
-from support.families import expression
-from syzibp.parsers.detect import read_table
+from fractions import Fraction
+from math import factorial, prod
 
-# With T = I(1,0) and B = I(1,1), for the propagators k^2-m2 and (k+p)^2-m2 and p^2 = s.
-DOTTED_TADPOLE = expression("(d-2)/(2*m2)")  # I(2,0) / T
-DOTTED_ON_BUBBLE = expression("-(d-3)/(s-4*m2)")  # I(2,1) = this B + DOTTED_ON_TADPOLE T
-DOTTED_ON_TADPOLE = expression("(d-2)/(2*m2*(s-4*m2))")
+from support.families import evaluate
 
-
-def bubble_rules(tadpole=(1, 0), **values):
-    """{target: {master: coefficient}}, as tuples of indices."""
-    rules = {(2, 1): {(1, 1): DOTTED_ON_BUBBLE, tadpole: DOTTED_ON_TADPOLE}, (0, 2): {tadpole: DOTTED_TADPOLE}}
-    return {target: {m: c.substitute(values) for m, c in row.items()} for target, row in rules.items()} | {(-1, 0): {}}
+TEXT = "Internal = {k};\nExternal = {p};\nPropagators = {k^2, (k + p)^2};\nReplacements = {p^2 -> s};\n"
+POINT = {"d": Fraction(37, 11), "s": Fraction(5, 3)}
+AT = "d=37/11,s=5/3"
+PRIME = 2**61 - 1
 
 
-def rules_in(path, project=None):
-    """The same form for the table in a file, without the rows of masters."""
-    rules = read_table(path, project).rules
-    return {t.indices: {m.indices: c for m, c in row.items()} for t, row in rules.items() if row != {t: 1}}
+def _shifted(x, steps):
+    """Gamma(x + steps) / Gamma(x)."""
+    return prod(x + i for i in range(steps)) / prod((x + i for i in range(steps, 0)), start=Fraction(1))
+
+
+def ratio(a, b, point=POINT):
+    """B[a,b] / B[1,1], from the ratio of Gamma functions that the one-loop integral is."""
+    if min(a, b) < 1:
+        return Fraction(0)
+    half, dots = point["d"] / 2, a + b - 2
+    above = _shifted(half - 1, 1 - a) * _shifted(half - 1, 1 - b) * _shifted(2 - half, dots)
+    return above / (factorial(a - 1) * factorial(b - 1) * _shifted(point["d"] - 2, -dots) * point["s"] ** dots)
+
+
+def value(text, point=POINT):
+    """A coefficient's text at the point."""
+    return evaluate(text, point.__getitem__, Fraction)
+
+
+def residue(number):
+    return number.numerator * pow(number.denominator, -1, PRIME) % PRIME

@@ -7,8 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wolframclient.language import wl
-
 from syzibp.api.inputs import Expression, Seen, function_from, indices_from, name_from
 from syzibp.api.values import Integral
 from syzibp.engine.errors import InputError
@@ -67,18 +65,7 @@ class Family(expressions.Serializable):
 
     def to_wl(self) -> Any:
         """The call that makes this family once the SyzIBP` package is loaded."""
-        cut, momenta = wl.Rule("Cut", list(self.cut)), self._engine.momenta
-        if self._path is not None or momenta is None:
-            return wl.SyzIBP.SyzImport(self._path, self.name, cut)
-        loops, legs = ([expressions.variable(name) for name in names] for names in (momenta.loops, momenta.externals))
-        products = [
-            wl.Rule(wl.Times(legs[a], legs[b]), expressions.coefficient(momenta.gram[a][b]))
-            for a in range(len(legs))
-            for b in range(a, len(legs))
-        ]
-        name, dimension = expressions.variable(self.name), expressions.variable(self._engine.dimension)
-        propagators = [expressions.coefficient(propagator) for propagator in momenta.expressions]
-        return wl.SyzIBP.SyzFamily(name, loops, legs, propagators, products, wl.Rule("Dimension", dimension), cut)
+        return expressions.family_call(self._engine, self._path)
 
     def __repr__(self) -> str:
         cut = f", cut {','.join(map(str, self.cut))}" if self.cut else ""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
+from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import fmpz_mpoly
@@ -10,7 +11,9 @@ from wolframclient.language import wl, wlexpr
 from wolframclient.language.expression import WLSymbol
 from wolframclient.serializers import export
 
-from syzibp.engine.integrals import Integral
+from syzibp.engine.family import Family, Momenta
+from syzibp.engine.integrals import Integral, lines_of
+from syzibp.engine.rational import RationalFunction
 from syzibp.jobs import SERIES_VARIABLE
 from syzibp.parsers.results import Coefficient, Results
 from syzibp.parsers.wolfram.characters import LETTERS, in_ascii, wolfram_name
@@ -95,6 +98,24 @@ def rules(results: Results) -> list[Expression]:
         return combination((results.masters[k], c) for k, c in row.items())
 
     return [wl.Rule(integral(target), right(row)) for target, row in results.rules()]
+
+
+def family_call(family: Family, path: str | None) -> Expression:
+    """The package's call that makes the family: from its file if it has one, or else from its momenta."""
+    cut, momenta = wl.Rule("Cut", [line + 1 for line in lines_of(family.cut)]), family.momenta
+    if path is not None or momenta is None:
+        return wl.SyzIBP.SyzImport(path, family.name, cut)
+    loops, legs = (list(map(variable, names)) for names in (momenta.loops, momenta.externals))
+    propagators, products = list(map(coefficient, momenta.expressions)), scalar_products(momenta, legs, coefficient)
+    dimension = wl.Rule("Dimension", variable(family.dimension))
+    return wl.SyzIBP.SyzFamily(variable(family.name), loops, legs, propagators, products, dimension, cut)
+
+
+def scalar_products(
+    momenta: Momenta, legs: Sequence[Expression], value: Callable[[RationalFunction], Expression]
+) -> list[Expression]:
+    pairs = combinations_with_replacement(range(len(legs)), 2)
+    return [wl.Rule(wl.Times(legs[a], legs[b]), value(momenta.gram[a][b])) for a, b in pairs]
 
 
 def symbolic_rules(rule_set: "RuleSet") -> Expression:

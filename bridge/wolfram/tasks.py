@@ -21,7 +21,7 @@ from syzibp.parsers.model import Project, Series, Table
 from syzibp.parsers.results import Results
 from syzibp.solve import solve
 from syzibp.top_sectors import find_masters
-from syzibp.wolfram.expressions import Expression, index_prefix, name_tree
+from syzibp.wolfram.expressions import Expression, index_prefix, name_tree, scalar_products
 from syzibp.wolfram.request import Request, in_slots, sum_in_slots
 
 Answer: TypeAlias = tuple[Sequence[str], Expression]
@@ -68,11 +68,7 @@ def _description(family: Family, project: Project, places: Mapping[str, int]) ->
 
     momenta = family.momenta
     legs = slots(momenta.externals if momenta else ())
-    products = [
-        wl.Rule(wl.Times(legs[a], legs[b]), in_slots(row[b], places))
-        for a, row in enumerate(momenta.gram if momenta else ())
-        for b in range(a, len(legs))
-    ]
+    products = scalar_products(momenta, legs, lambda value: in_slots(value, places)) if momenta else []
     values = [wl.Rule(wl.Slot(places[name]), x) for name, x in project.values.items() if name in family.symbols]
     properties = {
         "Size": family.size,

@@ -63,7 +63,7 @@ def values(table):
         ("B.m dotted", "write --targets dotted"),
         ("B.m B[1,-201]", "past the limit of rank 200"),
         (f"B.m B[{2**64 + 2},1]", "past the limit of 200 dots"),
-        ("B.m B[1/2,1]", "integer"),
+        ("B.m B[1/2,1]", "B[1/2,1] "),
         ("B.m B[2,1]*B[1,1]", "two integrals are multiplied"),
         ("B.m B[2,1] --family X", "there is no family X"),
         ("B.m B[2,1] --cut 3", "cannot cut line 3"),

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement, product
 from typing import TypeAlias
 
@@ -33,7 +33,7 @@ class Job:
     beside: str = ""
     fixed: Mapping[str, int] | None = None
     symmetries: bool = False
-    options: Sequence[str] = field(default=())
+    options: Sequence[str] = ()
 
 
 def _listed(*integrals: Indices) -> Callable[[], list[Target]]:

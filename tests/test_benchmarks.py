@@ -1,0 +1,43 @@
+"""The benchmarks' own machinery, on a job that is small enough for the suite."""
+
+import json
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from support import families
+from support.laporta import random_point
+
+
+@pytest.fixture
+def benchmarks(monkeypatch):
+    """The package, with a tiny job in the place of `box1l`."""
+    monkeypatch.syspath_prepend(Path(__file__).resolve().parent.parent)
+    package, jobs = import_module("benchmarks"), import_module("benchmarks.jobs")
+    monkeypatch.setattr(import_module("benchmarks.__main__"), "REPEATS", 1)
+    tiny = jobs.Job("tiny", families.sunrise, lambda: [{(2, 1, 1, -2, 0): 1}, {(1, 1, 1, -3, 0): 5}], fixed={"s": 1})
+    monkeypatch.setitem(jobs.JOBS, "box1l", tiny)
+    return package
+
+
+def test_a_run_is_checked_and_joins_the_earlier_results(benchmarks, tmp_path):
+    earlier = {"seconds": 7.0, "peak_bytes": 9e7, "masters": 19, "machine": "another"}
+    (tmp_path / "results.json").write_text(json.dumps({"doublebox": earlier}))
+    assert benchmarks.__main__.main(["box1l", "--folder", str(tmp_path)]) == 0
+    assert list(json.loads((tmp_path / "results.json").read_text())) == ["doublebox", "box1l"]
+    tables = (tmp_path / "results.md").read_text()
+    assert "| 7.0 s | 90 MB |" in tables and "not checked" in tables and "all rows, 12 identities" in tables
+
+
+def test_one_wrong_number_fails_the_check(benchmarks, tmp_path):
+    job, table = benchmarks.jobs.JOBS["box1l"], tmp_path / "table.json"
+    benchmarks.process.reduce(job, job.targets(), None, table)
+    table.write_text(table.read_text().replace("d^2", "d^3", 1))
+    with pytest.raises(benchmarks.process.BenchmarkError, match="breaks plain IBP identities"):
+        benchmarks.check.check(job, job.targets(), random_point(job.example) | job.fixed, table)
+
+
+def test_the_jobs_have_their_stated_sizes(benchmarks):
+    assert len(benchmarks.jobs.JOBS["blackhole"].targets()) == 66_066
+    assert {sum(n for n in x if n < 0) for (x,) in benchmarks.jobs.JOBS["targets-20"].targets()} == {-20}

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
-from math import comb, prod
+from math import comb, lcm, prod
 from typing import TypeAlias
 
-from flint import fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from syzibp.engine.errors import InputError
 from syzibp.engine.integrals import Integral
@@ -45,9 +45,15 @@ class Leaves:
         """An expanded polynomial without spaces, which FLINT parses itself."""
         if text not in self._known:
             symbols = self._ring_with(set(_NAME.findall(text)))
-            parsed = fmpz_mpoly(text, _named_ring(symbols))
-            ring = polynomial_ring(len(symbols))
-            self._known[text] = RationalFunction(symbols, parsed.project_to_context(ring, mapping=_same(len(symbols))))
+            ring, named = polynomial_ring(len(symbols)), _named_ring(symbols)
+            if "/" in text:
+                terms = fmpq_mpoly(text, fmpq_mpoly_ctx.get(named.names(), "lex")).to_dict()
+                below = lcm(*{int(c.q) for c in terms.values()})
+                top = ring.from_dict({powers: (c * below).p for powers, c in terms.items()})
+                self._known[text] = RationalFunction(symbols, top, ring.constant(below))
+            else:
+                top = fmpz_mpoly(text, named).project_to_context(ring, mapping=_same(len(symbols)))
+                self._known[text] = RationalFunction(symbols, top)
         return self._known[text]
 
     def _ring_with(self, names: set[str]) -> tuple[str, ...]:
@@ -174,13 +180,20 @@ def _check_product(a: fmpz_mpoly, b: fmpz_mpoly) -> None:
         raise InputError(f"the product would expand past the limit of {MAX_TERMS:,} terms")
 
 
-def _check_power(base: fmpz_mpoly, exponent: int) -> None:
+def check_substitution(value: RationalFunction, symbol: str, image: RationalFunction) -> None:
+    for part in (value.numerator, value.denominator):
+        degree = max(0, int(part.degrees()[value.symbols.index(symbol)]))
+        for base in (image.numerator, image.denominator) if degree else ():
+            _check_power(base, degree, len(part))
+
+
+def _check_power(base: fmpz_mpoly, exponent: int, copies: int = 1) -> None:
     if exponent * max([1, *base.degrees()]) > MAX_EXPONENT:
         raise InputError(f"the exponent is past the limit of {MAX_EXPONENT:,}")
-    if base.is_zero():
+    if base.is_zero() or (len(base) == 1 and base.leading_coefficient() == 1):
         return
     dense = prod(int(degree) * exponent + 1 for degree in base.degrees())
-    terms = min(dense, comb(len(base) + exponent - 1, exponent))
+    terms = copies * min(dense, comb(len(base) + exponent - 1, exponent))
     bits = exponent * (sum(abs(coefficient) for coefficient in base.coeffs()) - 1).bit_length()
     if terms > MAX_TERMS or bits > MAX_BITS or terms * bits > MAX_BITS * 64:
         raise InputError(f"the power would expand past the limit of {MAX_TERMS:,} terms or {MAX_BITS:,} bits a number")

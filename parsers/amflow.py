@@ -5,6 +5,7 @@ from syzibp.engine.family import Family
 from syzibp.parsers.model import Project
 from syzibp.parsers.wolfram import settings
 from syzibp.parsers.wolfram.family_text import FamilyText, braced, column, only_family
+from syzibp.parsers.wolfram.printer import excerpt
 from syzibp.parsers.wolfram.script import Script
 from syzibp.parsers.wolfram.source import Source
 from syzibp.parsers.wolfram.tree import Call, Node, Symbol, call, flattened, is_rule
@@ -21,12 +22,13 @@ def read_info(source: Source) -> Project:
         if families.setdefault(family.name, family) != family:
             raise InputError(f"two different families are called {family.name}")
 
-    script = Script(source, dict.fromkeys(_SOLVERS, collect))
+    script = Script(source, dict.fromkeys(_SOLVERS, collect), dispensable=True)
     last = script.run()
     if _key(script, "Propagator") not in script.settings:
         for rule in filter(is_rule, flattened(last)):
             script.assign(call("AMFlowInfo", rule.arguments[0]), rule.arguments[1])
-    if not families:
+    name = script.value_of(_key(script, "Family"))
+    if not families or (name is not None and excerpt(name).strip('"') not in families):
         collect(script)
     return Project(list(families.values()), notes=script.notes)
 
@@ -63,4 +65,4 @@ def write_family(project: Project) -> str:
         "Propagator": column(text.propagators()),
         **({"Cut": braced(text.cut_mask)} if text.family.cut else {}),
     }
-    return "".join(f'AMFlowInfo["{key}"] = {value};\n' for key, value in values.items())
+    return text.remarks + "".join(f'AMFlowInfo["{key}"] = {value};\n' for key, value in values.items())

@@ -8,6 +8,7 @@ from syzibp.engine.integrals import Combination, Integral
 from syzibp.parsers.expressions import parse_combinations, parse_identities
 from syzibp.parsers.fire.plain import plain_family
 from syzibp.parsers.heads import Heads, UnknownHeads
+from syzibp.parsers.integral_lists import single_integrals
 from syzibp.parsers.model import Project, Table
 from syzibp.parsers.text import PathLike, read_text
 from syzibp.parsers.wolfram.source import Source
@@ -17,17 +18,17 @@ _SIGNS_OF = {
     "start": r"\bExampleDimension\s*\[\s*[0-9]+\s*\]\s*=",
     "saved basis": r"/:\s*(?:\w+`)*Ds\s*\[",
     "amflow": r'\bAMFlowInfo\s*\[|"Propagator"\s*->',
-    "fire": r"\b(?:PrepareIBP|CreateNewBasis)\s*\[|\bReplacements\s*=(?!=)(?![\s\S]*\b(?:NewDs|sp\[))",
-    "litered": r"\bNew(?:Basis|DsBasis|DsSet)\b",
+    "fire": r"\b(?:PrepareIBP|CreateNewBasis)\s*\[",
+    "litered": r"\bNewDs(?:Basis|Set)\b|(?s:\A(?=.*\bNewBasis\b)(?=.*\b(?:Declare|sp)\[))",
     "feyncalc": r"\bFCTopology\s*\[",
     "neatibp": r"\bLoopMomenta\s*=(?!=)",
-    "fire without rules": r"\bInternal\s*=(?!=)",
+    "fire's lists alone": r"\b(?:Internal|Replacements)\s*=(?!=)",
 }
 _SCRIPT_SUFFIXES = (".m", ".wl", ".wls", ".nb", ".txt")
 
 
 def is_fire_config(text: str) -> bool:
-    return re.search(r"^[ \t]*#(?:problem|variables|integrals)\b(?![^\n]*[][])", text, re.MULTILINE) is not None
+    return "#" in text and bool(re.search(r"(?m)^[ \t]*#(?:problem|variables|integrals)\b(?![^\n]*[][])", text))
 
 
 def read_project(path: PathLike) -> Project:
@@ -58,9 +59,11 @@ def read_project(path: PathLike) -> Project:
 
 def read_targets(path: PathLike, project: Project) -> list[Integral | Combination]:
     """The integrals and combinations that a file lists."""
+    text = read_text(path)
+    if integrals := single_integrals(text, _heads(project)):
+        return integrals
     from syzibp.parsers import kira_lists
 
-    text = read_text(path)
     if kira_lists.is_kira_list(text):
         return kira_lists.read_integral_list(text, project.families, str(path))
     if "Notebook[" in text[:10_000]:
@@ -141,8 +144,8 @@ def _read_folder(folder: Path) -> Project:
 
     if kira_config.is_kira_project(folder):
         return kira_config.read_kira_project(folder)
-    if saved := [read_project(path) for path in main_files(folder)]:
-        return Project([f for project in saved for f in project.families], notes=[n for p in saved for n in p.notes])
+    if saved := main_files(folder):
+        return _read_saved_bases(saved)
     files = sorted(path for path in folder.iterdir() if path.is_file())
     for candidates in (
         [path for path in files if path.suffix in _SCRIPT_SUFFIXES and _defines_family(path)],
@@ -155,7 +158,17 @@ def _read_folder(folder: Path) -> Project:
             raise InputError(f"several files here define families; give one of {names}", path=str(folder))
         if projects:
             return projects[0]
+    if saved := [path for inner in sorted(folder.iterdir()) if inner.is_dir() for path in main_files(inner)]:
+        return _read_saved_bases(saved)
     raise InputError("no file in this folder defines a family", path=str(folder))
+
+
+def _read_saved_bases(paths: list[Path]) -> Project:
+    projects = [read_project(path) for path in paths]
+    families = [family for project in projects for family in project.families]
+    if len({family.name for family in families}) < len(families):
+        raise InputError(f"these bases do not all have names of their own; give one of {', '.join(map(str, paths))}")
+    return Project(families, notes=[note for project in projects for note in project.notes])
 
 
 def _defines_family(path: Path) -> bool:

@@ -1,6 +1,5 @@
 """Coefficients, integrals, their combinations and tables of rules, from infix text."""
 
-import json
 import re
 from collections.abc import Iterable, Mapping
 from copy import copy
@@ -8,21 +7,17 @@ from copy import copy
 from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family
 from syzibp.engine.integrals import Combination, Integral
-from syzibp.engine.limits import MAX_DOTS, MAX_RANK
 from syzibp.engine.rational import RationalFunction
 from syzibp.parsers.algebra import Terms, Value, as_terms, negative, total
-from syzibp.parsers.heads import Heads, Written
+from syzibp.parsers.heads import Heads
+from syzibp.parsers.integral_lists import single_integrals
 from syzibp.parsers.model import Table
 from syzibp.parsers.text import PathLike
 from syzibp.parsers.wolfram.infix import Entry, NotPlain, plain_entries
 from syzibp.parsers.wolfram.source import Source
 
-_HASH_COMMENT = re.compile(r"(?:^|(?<=[],)\s]))#(?![^\n]*&\s*(?:/@|@@|\[))[^\n]*", re.MULTILINE)
-_INDEX = r"-?+(?:0|[1-9][0-9]{0,8}+)"
-_ONE_PER_LINE = re.compile(
-    rf"[ \n]*+(?=([A-Za-z][A-Za-z0-9]*+))(?:\1\[{_INDEX}(?:, ?+{_INDEX})*+\] *+(?:\n[ \n]*+|\Z))++"
-)
-_PAIR = re.compile(r"\{(\s*+[0-9]++\s*+,\s*+\{[^{}]*+\}\s*+)\}")
+_HASH_COMMENT = r"(?<![^]},)\s])#(?![^\n]*&\s*(?:/@|@@|\[))[^\n]*"  # but not the slot of a pure function
+_PAIR = r"\{(\s*+[0-9]++\s*+,\s*+\{[^{}]*+\}\s*+)\}"  # FIRE's {1,{1,0}}
 
 
 def parse_expression(text: str, path: PathLike | None = None) -> RationalFunction:
@@ -60,17 +55,17 @@ def parse_combinations(
 ) -> list[Integral | Combination]:
     """Integrals and linear combinations, one to a line or in lists, in the spelling of any program."""
     heads = Heads(families, problem_numbers)
-    if "#" in text:
-        text = _HASH_COMMENT.sub("", text)
-    if (match := _ONE_PER_LINE.fullmatch(text)) and (integrals := _lines(text, match[1], heads)):
+    source = _without_hash_comments(Source(text, path))
+    if integrals := single_integrals(source.text, heads):
         return integrals
-    source = Source(text, path)
     if re.match(r"\s*\{\s*\{\s*[0-9]+\s*,\s*\{", source.text):
-        source = Source(_PAIR.sub(r"G[\1]", source.original), path)  # FIRE's {1,{1,0}}
+        source = _without_hash_comments(Source(re.sub(_PAIR, r"G[\1]", source.original), path))
     targets: list[Integral | Combination] = []
     for entry in _entries(source, heads):
         if entry.left is not None:
             raise source.error("expected an integral or a combination of integrals, not a rule", entry.offset)
+        if not isinstance(entry.value, dict) and entry.value.as_fraction():
+            raise source.error("expected an integral with its head, such as F[1,1,-2]", entry.offset)
         terms = _terms(source, entry.offset, entry.value)
         targets.append(_lone_integral(terms) or terms)
     return targets
@@ -100,24 +95,16 @@ def parse_identities(source: Source, heads: Heads) -> list[tuple[int, Combinatio
     return identities
 
 
-def _lines(text: str, head: str, heads: Heads) -> list[Integral | Combination] | None:
-    """Integrals of one head, one to a line. None if anything is unusual, which the slower reader then looks into."""
-    rows = [tuple(row) for row in json.loads(f"[{text.replace(f'{head}[', '[').replace(']', '],').rstrip()[:-1]}]")]
-    try:
-        first = heads.integral(Written(head, None, rows[0]))
-    except InputError:
-        return None
-    # No rank and no number of dots can be past its limit if the sizes of the indices add up to less.
-    if first is None or {len(row) for row in rows} != {len(first.indices)}:
-        return None
-    if max(sum(map(abs, row)) for row in rows) > min(MAX_RANK, MAX_DOTS):
-        return None
-    return [Integral(first.family, row) for row in rows]
+def _without_hash_comments(source: Source) -> Source:
+    if "#" in source.text:
+        source.text = re.sub(_HASH_COMMENT, lambda comment: " " * len(comment[0]), source.text)
+    return source
 
 
 def _entries(source: Source, heads: Heads | None) -> list[Entry]:
+    named = heads and re.match(r"\s*[\w$`]+\s*=\s*(?=\{)", source.text)  # as in rules = {...};
     try:
-        return plain_entries(source, heads)
+        return plain_entries(source, heads, named.end() if named else 0)
     except NotPlain as stop:
         from syzibp.parsers.wolfram.values import evaluated_entries
 

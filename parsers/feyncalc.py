@@ -1,11 +1,12 @@
 """FeynCalc's FCTopology[id, {propagators}, {loop momenta}, {external momenta}, {rules}, {}]."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from syzibp.engine.definition import define_family
 from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family
-from syzibp.parsers.kinematics import apply_rules, external_products
+from syzibp.parsers.kinematics import apply_rules, check_propagators, external_products
 from syzibp.parsers.mathematica_rules import topology_name
 from syzibp.parsers.model import Project
 from syzibp.parsers.wolfram import settings
@@ -14,13 +15,13 @@ from syzibp.parsers.wolfram.family_text import FamilyText, braced, column
 from syzibp.parsers.wolfram.printer import excerpt
 from syzibp.parsers.wolfram.script import Place, Script
 from syzibp.parsers.wolfram.source import Source
-from syzibp.parsers.wolfram.tree import Call, Node, Symbol, call, is_call, list_of, parts
+from syzibp.parsers.wolfram.tree import Call, Node, Symbol, call, flattened, is_call, list_of, parts
 
 _PRODUCTS = ("SPD", "SP", "ScalarProduct", "Pair")
 
 
 def read_topologies(source: Source) -> Project:
-    """Every topology in the file. One with dependent propagators is left out, with a note, if there are others."""
+    """Every topology in the file."""
     found: dict[str, tuple[Call, Place]] = {}
 
     def collect(script: Script, node: Call) -> Node:
@@ -33,22 +34,18 @@ def read_topologies(source: Source) -> Project:
             found[name] = node, found[name][1] if name in found else script.place
         return node
 
-    script = Script(source, {"FCTopology": collect})
-    script.run()
-    project, failures = Project([], notes=script.notes), []
-    for name, (node, place) in found.items():
-        try:
-            with place.blamed():
-                project.families.append(_family(name, node, script))
-        except InputError as error:
-            error.cause = f"in {name}, {error.cause}"
-            if "linearly dependent" not in error.cause:
-                raise
-            failures.append(error)
-    if not project.families:
-        raise failures[0] if failures else InputError("no topology is defined here", path=source.path)
-    project.notes += [f"left out: {error.cause}" for error in failures]
-    return project
+    def clear_products(script: Script, _: Call) -> None:
+        script.settings = {key: x for key, x in script.settings.items() if not is_call(key, *_PRODUCTS)}
+
+    script = Script(source, {"FCTopology": collect, "FCClearScalarProducts": clear_products})
+    for value in (script.run(), *map(script.value_of, script.settings)):
+        topologies = {item for item in flattened(value or 0) if is_call(item, "FCTopology")}
+        if len({topology.arguments[:1] for topology in topologies}) < len(topologies):
+            raise InputError("two different topologies in one list have the same name", path=source.path)
+    if not found:
+        raise InputError("no topology is defined here", path=source.path)
+    makers = {name: (partial(_family, name, node, script), place) for name, (node, place) in found.items()}
+    return Project(settings.independent_families(makers, script.notes), notes=script.notes)
 
 
 def _family(name: str, node: Call, script: Script) -> Family:
@@ -62,6 +59,7 @@ def _family(name: str, node: Call, script: Script) -> Family:
     assigned = [call("Rule", key, script.evaluate(key)) for key in list(script.settings) if is_call(key, *_PRODUCTS)]
     rules += [rule for rule in formulas.rules(list_of(assigned)) if rule[0].free_symbols & {*externals}]
     externals, denominators, rules = apply_rules(loops, externals, denominators, rules)
+    check_propagators([*loops, *externals], denominators)
     products, free = external_products(rules, externals, [], "SPD")
     if free:
         script.notes.append(f"{name} gives no value to {', '.join(free)}, which stays as a symbol")
@@ -121,7 +119,7 @@ def write_family(project: Project) -> str:
     """A list of topologies, as FeynCalc's own functions take it."""
     if cut := [family.name for family in project.families if family.cut]:
         raise InputError(f"{cut[0]} has cut lines, which an FCTopology cannot say")
-    return column(_topology(FamilyText(family, project, "D")) for family in project.families) + "\n"
+    return column(_topology(FamilyText(family, project, "D", "SPD")) for family in project.families) + "\n"
 
 
 def _topology(text: FamilyText) -> str:
@@ -133,4 +131,4 @@ def _topology(text: FamilyText) -> str:
         propagators.append(f"SFAD[{{{{{square}, {linear or 0}}}, {{{mass}, {sign}}}, 1}}]")
     rules = text.rules("Hold[SPD][{}, {}]".format)
     lists = ["{\n    " + ",\n    ".join(propagators) + "\n  }", braced(text.loops), braced(text.externals), rules, "{}"]
-    return f"FCTopology[{topology_name(text.family.name)}, {', '.join(lists)}]"
+    return f"{text.remarks}FCTopology[{topology_name(text.family.name)}, {', '.join(lists)}]"

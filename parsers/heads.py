@@ -12,8 +12,9 @@ from syzibp.parsers.wolfram.source import Source
 
 _INDICES = r"\s*+[-+]?\s*+[0-9]{1,99}+\s*+(?:,\s*+[-+]?\s*+[0-9]{1,99}+\s*+)*+"
 _LABEL = rf'\s*+({NAME}|"[^"\\]*+"|[0-9]{{1,99}}+)\s*+,'
-_FLAT, _BRACED = re.compile(rf"(?:(?!\s*[0-9]){_LABEL})?({_INDICES})"), re.compile(rf"{_LABEL}\s*\{{({_INDICES})\}}\s*")
-_REDUZE = re.compile(rf"{_LABEL}(?:\s*[0-9]+\s*,){{4}}\s*\{{({_INDICES})\}}\s*")
+_LABELLED = rf"{_LABEL}({_INDICES})"
+_BRACED = rf"(?:{_LABEL})?\s*\{{({_INDICES})\}}\s*"
+_REDUZE = rf"{_LABEL}(?:\s*[0-9]+\s*,){{4}}\s*\{{({_INDICES})\}}\s*"
 
 
 class Written(NamedTuple):
@@ -26,11 +27,13 @@ class Written(NamedTuple):
 
 def written(head: str, arguments: str) -> Written | None:
     """What `head[arguments]` says, if it has the look of an integral."""
-    match = (_FLAT if "{" not in arguments else _REDUZE if head == "INT" else _BRACED).fullmatch(arguments)
-    if not match:
+    if re.fullmatch(_INDICES, arguments):
+        label, indices = None, arguments
+    elif match := re.fullmatch(_LABELLED if "{" not in arguments else _REDUZE if head == "INT" else _BRACED, arguments):
+        label, indices = match[1] and short_name(match[1].strip('"')), match[2]
+    else:
         return None
-    label = match[1] and short_name(match[1].strip('"'))
-    return Written(short_name(head), label, tuple(map(int, "".join(match[2].split()).split(","))))
+    return Written(short_name(head), label, tuple(map(int, "".join(indices.split()).split(","))))
 
 
 class Heads:

@@ -1,6 +1,6 @@
 """From what a file says about kinematics to the relations that `define_family` takes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import combinations_with_replacement
 
 from syzibp.engine.definition import Relation, define_family
@@ -8,6 +8,7 @@ from syzibp.engine.errors import InputError
 from syzibp.engine.exact_algebra import ReducedRows, Row
 from syzibp.engine.family import Family
 from syzibp.engine.rational import ONE, ZERO, RationalFunction, polynomial_ring
+from syzibp.parsers.algebra import check_substitution
 from syzibp.parsers.wolfram.characters import product_name
 
 Pair = tuple[str, str]
@@ -22,7 +23,33 @@ def family_with_rules(
     dimension: str = "d",
 ) -> Family:
     externals, propagators, products = apply_rules(loops, externals, propagators, rules)
+    check_propagators([*loops, *externals], propagators)
     return define_family(name, loops, externals, propagators, products, dimension)
+
+
+def check_propagators(momenta: Collection[str], propagators: Sequence[RationalFunction]) -> None:
+    """Name the likely slip behind a term that is no scalar product."""
+    for number, value in enumerate(propagators, 1):
+        degrees = momentum_degrees(value, momenta)
+        if degrees == {1}:
+            raise InputError(f"propagator {number}, {value}, is a momentum; write the whole denominator, such as k^2")
+        if max(degrees, default=0) > 2:
+            raise InputError(f"propagator {number} is more than quadratic in the momenta; is a comma missing?")
+        if 1 in degrees:
+            terms = (powers for powers in value.numerator.monoms() if _degree(value, powers, momenta) == 1)
+            others = {name for powers in terms for name, power in zip(value.symbols, powers, strict=True) if power}
+            names = " or ".join(sorted(others - {*momenta} or value.free_symbols - {*momenta})) or "a name"
+            cause = f"propagator {number} has a term with a single momentum"
+            raise InputError(f"{cause}; if {names} is a momentum too, declare it as an external one")
+
+
+def momentum_degrees(value: RationalFunction, momenta: Collection[str]) -> set[int]:
+    """How many momenta the terms have as factors."""
+    return {_degree(value, powers, momenta) for powers in value.numerator.monoms()}
+
+
+def _degree(value: RationalFunction, powers: Sequence[int], momenta: Collection[str]) -> int:
+    return sum(int(power) for name, power in zip(value.symbols, powers, strict=True) if name in momenta)
 
 
 def apply_rules(
@@ -73,6 +100,7 @@ def _replaced(value: RationalFunction, left: RationalFunction, right: RationalFu
             raise InputError(f"{cause}; if {symbol} is a momentum, list it among the external ones")
         top, below = ({(*e[:place], e[place] // exponent, *e[place + 1 :]): c for e, c in p.items()} for p in parts)
         value = RationalFunction(value.symbols, ring.from_dict(top), ring.from_dict(below))
+    check_substitution(value, symbol, right)
     try:
         return value.substitute({symbol: right})
     except ZeroDivisionError:

@@ -20,18 +20,20 @@ _SERIES = re.compile(r"\s*(\S+) to order (-?[0-9]{1,9}), around dimension (-?[0-
 
 
 def integral_text(integral: Integral, head: str, problem_numbers: Mapping[str, int]) -> str:
-    """`head` is plain, fire, litered or feyncalc."""
+    """`head` is plain, fire, litered, feyncalc or, for a topology whose name is no string, feyncalc-symbol."""
     indices = ",".join(map(str, integral.indices))
     if head == "fire":
         return f"G[{problem_numbers[integral.family]},{{{indices}}}]"
     if head == "feyncalc":
         return f"GLI[{topology_name(integral.family)},{{{indices}}}]"
     name = wolfram_name(integral.family)
+    if head == "feyncalc-symbol":
+        return f"GLI[{name},{{{indices}}}]"
     return f"j[{name},{indices}]" if head == "litered" else f"{name}[{indices}]"
 
 
 def topology_name(family: str) -> str:
-    """FeynCalc takes a string or a symbol. A family that was read with a string for its name keeps the quotes off."""
+    """The name as a string that is safe inside a comment too."""
     return '"' + in_ascii(re.sub(r'["\\\n*]', "$", family)) + '"'
 
 

@@ -48,4 +48,4 @@ def write_family(project: Project) -> str:
     ]
     if cut := [line + 1 for line, flag in enumerate(text.cut_mask) if flag]:
         lines.append(f"CutIndices = {braced(cut)};  (* set this in config.txt as well *)")
-    return "\n".join([*lines, ""])
+    return text.remarks + "\n".join([*lines, ""])

@@ -79,6 +79,8 @@ def read_config(path: PathLike) -> FireConfig:
                 number, positive, value = _problem(value)
             elif name == "masters" and (bounds := re.fullmatch(r"\|([0-9]{1,9})(?:-([0-9]{1,9}))?\|\s*(.*)", value)):
                 config.master_range, value = (int(bounds[1]), int(bounds[2] or bounds[1])), bounds[3]
+            elif name == "output":
+                value = value.removeprefix("!")  # with which FIRE leaves an existing table alone
             if name in _FILES:
                 if name in config.files or not value:
                     raise InputError(f"#{name} must name one file, once")

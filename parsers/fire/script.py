@@ -15,6 +15,7 @@ from syzibp.parsers.wolfram.printer import quoted
 from syzibp.parsers.wolfram.script import Script
 from syzibp.parsers.wolfram.source import Source
 from syzibp.parsers.wolfram.tree import Call, Node, Symbol, flattened, is_rule, list_of, parts
+from syzibp.parsers.wolfram.values import symbol_text
 
 _SYMMETRIES = ("SYMMETRIES", "ODDSYMMETRIES", "CONDITIONALSYMMETRIES")
 _SIGNS = (-1, 0, 1)
@@ -61,7 +62,7 @@ class _Reader:
     def save(self, script: Script, node: Call) -> None:
         family, self.prepared = self.prepared or self.family(), None
         target = script.attempt(node.arguments[0]) if node.arguments else self.name
-        texts = [part for part in parts(target) if isinstance(part, str)] or [settings.name_of(target, "the name")]
+        texts = [part for part in parts(target) if isinstance(part, str)] or [symbol_text(target) or ""]
         name = re.split(r"[/\\]", texts[-1])[-1] or self.name
         if self.saved.get(name, family).generators != family.generators:
             raise InputError(f"another family was already saved as {name}")
@@ -153,4 +154,4 @@ def _block(text: FamilyText, several: bool) -> str:
     optional = ("RESTRICTIONS", *_SYMMETRIES)
     lines = [f"Clear[startinglist, {', '.join(optional)}];"] * several
     lines += [f"{name} = {value};" for name, value in lists.items() if value != "{}" or name not in optional]
-    return "\n".join([*lines, "PrepareIBP[];", "Prepare[];", f"SaveStart[{quoted(text.name)}];", ""])
+    return text.remarks + "\n".join([*lines, "PrepareIBP[];", "Prepare[];", f"SaveStart[{quoted(text.name)}];", ""])

@@ -27,6 +27,7 @@ def read_start(source: Source, name: str) -> Family:
     identities: dict[int, list[tuple[Term, int]]] = defaultdict(list)
     vanishes: dict[int, bool] = {}
     symmetries: list[int] = []
+    problems: set[int] = set()
     offset = 0
     try:
         for statement in _STATEMENT.finditer(source.text):
@@ -35,6 +36,7 @@ def read_start(source: Source, name: str) -> Family:
             if value is None or not keys:
                 raise InputError(f"this {kind} is damaged or cut short")
             if kind == "SBasis0C" and len(keys) > 2:
+                problems.add(keys[0])
                 pairs = parse_values(source, *value.span())
                 places = [int(place.as_fraction() or 0) for place in pairs[1::2]]
                 if len(pairs) % 2 or places != pairs[1::2]:
@@ -53,7 +55,10 @@ def read_start(source: Source, name: str) -> Family:
                 check_size(size)
     except InputError as error:
         raise (error if error.line else source.error(error.cause, offset)) from None
-    if not size or not identities or not vanishes or len(symmetries) % (3 * size) or count < len(identities):
+    if len(problems) > 1:
+        raise InputError("the file holds several problems; save each to a file of its own", path=source.path)
+    all_sectors = len(vanishes).bit_count() == 1  # every choice for the indices that may be positive
+    if not size or not identities or not all_sectors or len(symmetries) % (3 * size) or count < len(identities):
         raise InputError("the file is damaged or cut short: it lacks its size, identities or sectors", path=source.path)
     generators = _without_lorentz_identities(
         [_generator(source, identities[i], size) for i in sorted(identities)], size
@@ -107,4 +112,5 @@ def _with_sectors(family: Family, vanishes: dict[int, bool]) -> Family:
     for sector in sorted(vanishes, key=int.bit_count):
         if any(sector ^ 1 << line in above for line in lines_of(sector)):
             above.add(sector)
-    return replace(family, zero_sectors=frozenset(vanishes.keys() - above), top_sectors=tuple(maximal(alive)))
+    tops = () if 2**family.size - 1 in alive else tuple(maximal(alive))
+    return replace(family, zero_sectors=frozenset(vanishes.keys() - above), top_sectors=tops)

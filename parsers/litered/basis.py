@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations_with_replacement
 
 from syzibp.engine.definition import define_family
@@ -9,7 +10,13 @@ from syzibp.engine.errors import InputError
 from syzibp.engine.exact_algebra import ReducedRows
 from syzibp.engine.family import Family
 from syzibp.engine.rational import ONE, RationalFunction
-from syzibp.parsers.kinematics import external_products, product_coefficients, product_of
+from syzibp.parsers.kinematics import (
+    check_propagators,
+    external_products,
+    momentum_degrees,
+    product_coefficients,
+    product_of,
+)
 from syzibp.parsers.litered.directory import definitions
 from syzibp.parsers.litered.options import OPTIONS, UNSET, read_options, sector_options, with_options
 from syzibp.parsers.model import Project
@@ -81,7 +88,7 @@ class _Reader:
         values = script.arguments(node)
         name = symbol_text(values[0]) if values else None
         if name is None:
-            script.notes.append(f"{excerpt(node)} is passed over: the dimension is called d")
+            script.notes.append("SetDim does not give a symbol, so the dimension is called d")
         self.dimension = name or "d"
 
     def declare(self, script: Script, node: Call) -> None:
@@ -101,8 +108,11 @@ class _Reader:
             raise InputError(f"{node.name} needs a name, the denominators and the loop momenta")
         name, denominators, loops = (script.evaluate(argument) for argument in node.arguments[:3])
         options = read_options(script, node.arguments[3:])
-        basis = _Basis(script.place, denominators, loops, options, self.products(), self.dimension)
-        self.bases[settings.name_of(name, "the name of a basis")] = basis
+        basis = _Basis(script.place, denominators, loops, options, self.products(self.product_keys()), self.dimension)
+        label = settings.name_of(name, "the name of a basis")
+        if script.doubts and replace(self.bases.get(label, basis), place=basis.place) != basis:
+            raise InputError(f"{label} is defined anew inside {excerpt(script.doubts[-1])}, which is not understood")
+        self.bases[label] = basis
         return name
 
     def analyse_sectors(self, script: Script, node: Call) -> None:
@@ -114,21 +124,21 @@ class _Reader:
         basis = self.bases.get(symbol_text(script.attempt(node.arguments[0])) or "") if node.arguments else None
         return call("Hold", node) if basis is None or "Append" in basis.options else basis.denominators
 
-    def products(self) -> dict[Node, Node]:
+    def product_keys(self) -> list[Node]:
+        return [key for key in self.script.settings if is_call(key, "sp", "Dot")]
+
+    def products(self, keys: Sequence[Node]) -> dict[Node, Node]:
         script = self.script
         script.evaluate(Symbol("sp"))  # fails if a statement that assigns to sp was not understood
         if script.definitions.get("sp"):
             raise InputError(f"the definition of {excerpt(next(iter(script.definitions['sp'])))} is not understood")
-        return {key: script.evaluate(key) for key in list(script.settings) if is_call(key, "sp")}
+        return {key: script.evaluate(key) for key in keys}
 
     def project(self) -> Project:
         if not self.bases:
             raise InputError("no basis is defined here", path=self.script.place.source.path)
-        families = []
-        for name, basis in self.bases.items():
-            with basis.place.blamed():
-                families.append(self.family(name, basis))
-        return Project(families, notes=self.script.notes)
+        makers = {name: (partial(self.family, name, basis), basis.place) for name, basis in self.bases.items()}
+        return Project(settings.independent_families(makers, self.script.notes), notes=self.script.notes)
 
     def family(self, name: str, basis: _Basis) -> Family:
         loops = settings.names(basis.loops, "the list of loop momenta")
@@ -137,19 +147,20 @@ class _Reader:
         vectors = list(self.vectors | dict.fromkeys([*loops, *extra]))
         formulas = settings.Formulas(vectors)
         denominators = []
-        for item in settings.entries(self.script.evaluate(basis.denominators), "the list of denominators"):
+        for item in settings.entries(basis.denominators, "the list of denominators"):
             self.check_declared(item, vectors)
             value = formulas.value(item)
-            is_momentum = not any(is_call(part, "sp") for part in parts(item)) and _is_linear(value, vectors)
-            denominators.append(value**2 if is_momentum else value)
+            denominators.append(value**2 if momentum_degrees(value, vectors) == {1} else value)
+        check_propagators(vectors, denominators)
         occurring = {symbol for value in denominators for symbol in value.free_symbols}
         externals = [p for p in dict.fromkeys([*extra, *sorted(occurring & {*vectors})]) if p not in loops]
         # A later assignment replaces an earlier one to the same product.
         relations: dict[RationalFunction, RationalFunction] = {}
-        for key, assigned in (*self.products().items(), *basis.products.items()):
+        late = [key for key in self.product_keys() if key not in basis.products]
+        for key, assigned in (*self.products(late).items(), *basis.products.items()):
             left = formulas.value(key)
             if left.free_symbols.intersection(externals):
-                relations[left] = formulas.value(self.script.evaluate(assigned))
+                relations[left] = formulas.value(assigned)
         others = [p for p in vectors if p not in externals and any(p in x.free_symbols for x in relations)]
         products, free = external_products(list(relations.items()), externals, others, "sp")
         if free:
@@ -161,13 +172,8 @@ class _Reader:
     def check_declared(self, denominator: Node, vectors: Sequence[str]) -> None:
         for part in parts(denominator):
             for argument in part.arguments if is_call(part, "sp") else ():
-                if not _is_linear(settings.Formulas(vectors).value(argument), vectors):
+                if momentum_degrees(settings.Formulas(vectors).value(argument), vectors) - {1}:
                     raise InputError(f"{excerpt(argument)} in {excerpt(part)} is no vector: is a Declare missing?")
-
-
-def _is_linear(value: RationalFunction, vectors: Sequence[str]) -> bool:
-    places = [i for i, name in enumerate(value.symbols) if name in vectors]
-    return all(sum(powers[i] for i in places) == 1 for powers in value.numerator.monoms())
 
 
 def _numerators(
@@ -184,7 +190,7 @@ def _numerators(
 
 def write_family(project: Project) -> str:
     """A script for LiteRed 2, to be run after it is loaded."""
-    return "\n".join(_block(FamilyText(f, project, wolfram_name(f.dimension))) for f in project.families)
+    return "\n".join(_block(FamilyText(f, project, wolfram_name(f.dimension), "sp")) for f in project.families)
 
 
 def _block(text: FamilyText) -> str:
@@ -205,4 +211,4 @@ def _block(text: FamilyText) -> str:
         *(f"{left} = {right};" for left, right in text.products(product) if right != left),
         f"NewDsBasis[{', '.join(arguments)}];",
     ]
-    return "\n".join([*lines, ""])
+    return text.remarks + "\n".join([*lines, ""])

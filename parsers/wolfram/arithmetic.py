@@ -8,6 +8,8 @@ from syzibp.engine.errors import InputError
 from syzibp.parsers.limits import MAX_BITS, MAX_EXPONENT
 from syzibp.parsers.wolfram.tree import Call, Node, Symbol, call, exact, is_call, list_of
 
+Spend = Callable[[int], None]  # is told of work beforehand, and raises once there is too much
+
 _IMAGINARY_UNIT = Symbol("I")
 
 
@@ -21,7 +23,7 @@ def plus(*terms: Node) -> Node:
     collected: dict[Hashable, tuple[int | Fraction, Sequence[Node]]] = {}
     for term in (part for given in terms for part in operands(given, "Plus")):
         if isinstance(term, int | Fraction):
-            constant += term
+            constant = _checked(constant + term)
             continue
         factors = operands(term, "Times")
         weight, factors = (factors[0], factors[1:]) if isinstance(factors[0], int | Fraction) else (1, factors)
@@ -68,7 +70,7 @@ def power(base: Node, exponent: Node) -> Node:
     return call("Power", base, exponent) if exponent else 1
 
 
-def threaded(function: Callable[..., Node], arguments: Sequence[Node], spend: Callable[[int], None]) -> Node:
+def threaded(function: Callable[..., Node], arguments: Sequence[Node], spend: Spend) -> Node:
     """function(*arguments), entry by entry where some are lists."""
     lengths = {len(argument.arguments) for argument in arguments if is_call(argument, "List")}
     if not lengths:
@@ -81,8 +83,8 @@ def threaded(function: Callable[..., Node], arguments: Sequence[Node], spend: Ca
     return list_of([threaded(function, row, spend) for row in rows])
 
 
-def expanded(node: Node, spend: Callable[[int], None]) -> Node:
-    """As Expand does it. `spend` is told of the work beforehand."""
+def expanded(node: Node, spend: Spend) -> Node:
+    """As Expand does it."""
     if is_call(node, "List", "Rule", "Equal"):
         return Call(node.head, [expanded(argument, spend) for argument in node.arguments])
     if is_call(node, "Plus"):
@@ -97,7 +99,7 @@ def expanded(node: Node, spend: Callable[[int], None]) -> Node:
     return node
 
 
-def _multiplied_out(factors: Iterable[Node], spend: Callable[[int], None]) -> Node:
+def _multiplied_out(factors: Iterable[Node], spend: Spend) -> Node:
     product: Node = 1
     for factor in factors:
         left, right = operands(product, "Plus"), operands(factor, "Plus")

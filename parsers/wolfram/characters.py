@@ -33,6 +33,8 @@ _OPERATORS = {
     "Or": ("\u2228", "||"),
     "Not": ("\u00ac", "!"),
     "Times": ("\u00d7", "*"),
+    "Minus": ("", "-"),
+    "Divide": ("\u00f7", "/"),
     "CenterDot": ("\u00b7", "."),
     "Function": ("\uf4a1\u21a6", "|->"),
     "LeftDoubleBracket": ("\u301a\u27e6", "[["),
@@ -43,7 +45,7 @@ _OPERATORS = {
     "ImaginaryI": ("\uf74e\u2148", " I "),
     "InvisibleSpace": ("\uf360", " "),
     "InvisibleTimes": ("\u2062", " "),
-    "NonBreakingSpace": ("", " "),
+    **dict.fromkeys(("NonBreakingSpace", "ThinSpace", "VeryThinSpace", "MediumSpace", "ThickSpace"), ("", " ")),
     "IndentingNewLine": ("\uf3a3", "\n"),
     "NewLine": ("", "\n"),
     "Squared": ("\u00b2", "^2 "),
@@ -56,6 +58,7 @@ _LONG_SPELLINGS = {letter: rf"\[{name}]" for name, letter in LETTERS.items()}
 
 # The same as SYMBOL in grammar.lark.
 NAME = r"(?:[^\W\d_]|[$`]|\\\[\w+\])(?:[^\W_]|[$`]|\\\[\w+\])*+"
+TAG = r'"[A-Za-z0-9_]+"'  # a string that may index a symbol, as in FeynCalc's SMP["m_e"]
 
 
 def symbol_name(text: str) -> str:
@@ -96,6 +99,8 @@ def wolfram_name(name: str) -> str:
     >>> [wolfram_name(name) for name in ("m_1", "m[1]", "2-loop", "Quit[]")]
     ['m$1', 'm[1]', '$2$loop', 'Quit$$']
     """
+    if name.isascii() and name.isalnum() and name[0].isalpha():
+        return name
     if not _is_indexed(name):
         name = re.sub(r"[^\w$`]|_", "$", name) if not re.fullmatch(NAME, name) else name
         name = name if re.fullmatch(NAME, name) else f"${name}"
@@ -103,7 +108,7 @@ def wolfram_name(name: str) -> str:
 
 
 def _is_indexed(name: str) -> bool:
-    atom = rf"(?:{NAME}|-?[0-9]+)"
+    atom = rf"(?:{NAME}|-?[0-9]+|{TAG})"
     count = 1
     while count and not re.fullmatch(NAME, name):
         name, count = re.subn(rf"(?<![\w$`]){NAME}\[{atom}(?:,{atom})*\]", "x", name)

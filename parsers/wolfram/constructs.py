@@ -1,12 +1,13 @@
-"""The built-ins that steer evaluation: assignments, scopes, loops, branches, pure functions and replacement."""
+"""The built-ins that steer evaluation: scopes, loops, branches, pure functions and replacement."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import count
 from typing import TYPE_CHECKING
 
 from syzibp.engine.errors import InputError
 from syzibp.parsers.wolfram import includes
-from syzibp.parsers.wolfram.functions import arithmetic_range
+from syzibp.parsers.wolfram.assignments import assignment
+from syzibp.parsers.wolfram.lists import arithmetic_range
 from syzibp.parsers.wolfram.patterns import has_pattern, substituted
 from syzibp.parsers.wolfram.printer import excerpt
 from syzibp.parsers.wolfram.tree import (
@@ -21,7 +22,6 @@ from syzibp.parsers.wolfram.tree import (
     is_call,
     is_rule,
     list_of,
-    parts,
 )
 
 if TYPE_CHECKING:
@@ -31,24 +31,8 @@ if TYPE_CHECKING:
 RUN_ONCE = frozenset(["Print", "Echo", "Timing", "AbsoluteTiming", "MatrixForm", "TableForm", "Column", "Length"])
 
 _TRANSPARENT = ("Quiet", "Check", "CheckAbort", "Monitor", "Catch", "TimeConstrained", "MemoryConstrained")
-_UPDATES = {"AddTo": "Plus", "SubtractFrom": "Subtract", "TimesBy": "Times", "DivideBy": "Divide"}
-_UPDATES |= {"AppendTo": "Append", "PrependTo": "Prepend"}
-_STEPS = {"Increment": 1, "PreIncrement": 1, "Decrement": -1, "PreDecrement": -1}
-_ASSIGNMENTS = ("Set", "SetDelayed", "UpSet", "UpSetDelayed", "Unset", "ApplyTo", *_UPDATES, *_STEPS)
+_GATHERED_BY = {"Table": "List", "Sum": "Plus", "Product": "Times"}
 _local_numbers = count(1)
-
-
-def assigned_in(statement: Node) -> Iterator[Node]:
-    """The variables that a statement could change."""
-    for part in parts(statement):
-        if is_call(part, *_ASSIGNMENTS, "TagSet", "TagSetDelayed") and len(part.arguments) > part.name.startswith(
-            "Tag"
-        ):
-            for target in flattened(part.arguments[part.name.startswith("Tag")]):
-                while is_call(target, "Part", "Condition") and target.arguments:
-                    target = target.arguments[0]
-                literal = isinstance(target, Call) and all(isinstance(x, str) for x in target.arguments)
-                yield target.head if isinstance(target, Call) and not literal else target
 
 
 def held(script: "Script", node: Call) -> Node | None:
@@ -75,8 +59,12 @@ def held(script: "Script", node: Call) -> Node | None:
             otherwise = call("Switch", subject, *others) if others else NULL
             test = TRUE if form == call("Blank") else call("SameQ", subject, form)
             return None if test != TRUE and has_pattern(form) else evaluate(call("If", test, value, otherwise))
-        case "Table" | "Do" | "Sum", (body, iterator, *inner):
+        case "ParallelTable" | "ParallelDo", _:
+            return evaluate(call(node.name.removeprefix("Parallel"), *node.arguments))
+        case "Table" | "Do" | "Sum" | "Product", (body, iterator, *inner):
             return _loop(script, node.name, Call(node.head, [body, *inner]) if inner else body, iterator)
+        case "While", (test, body):
+            return evaluate(call("For", NULL, test, NULL, body))
         case "For", (start, test, step, body):
             evaluate(start)
             while script.matcher.holds(test):
@@ -86,7 +74,7 @@ def held(script: "Script", node: Call) -> Node | None:
             return _scope(script, node.name, variables.arguments, body)
         case "Break" | "Continue" | "Return" | "Throw" | "Goto", _:
             script.abandon(f"{node.name} is not understood")
-    return _assignment(script, node)
+    return assignment(script, node)
 
 
 def applied(script: "Script", node: Call) -> Node | None:
@@ -98,71 +86,13 @@ def applied(script: "Script", node: Call) -> Node | None:
             return _replaced(script, value, rules, node.name == "ReplaceRepeated")
         case "Select", (Call(name="List") as items, test):
             return list_of([item for item in items.arguments if script.matcher.holds(Call(test, [item]))])
-        case "DeleteCases", (Call(name="List") as items, pattern):
-            return list_of([item for item in items.arguments if script.matcher.rewritten(item, pattern, NULL) is None])
+        case "Cases" | "DeleteCases", (Call(name="List") as items, pattern) if not is_rule(pattern):
+            absent = node.name == "DeleteCases"
+            return list_of(x for x in items.arguments if (script.matcher.rewritten(x, pattern, NULL) is None) == absent)
         case "Scan", (function, Call(name="List") as items):
             script.evaluate(call("Map", function, items))
             return NULL
     return includes.included(script, node)
-
-
-def _assignment(script: "Script", node: Call) -> Node | None:
-    match node.name, node.arguments:
-        case ("Set" | "UpSet", (target, value)) | ("TagSet", (_, target, value)):
-            value = script.evaluate(value)
-            _store(script, target, value)
-            return value
-        case ("SetDelayed" | "UpSetDelayed", (target, value)) | ("TagSetDelayed", (_, target, value)):
-            _store(script, target, value)
-            return NULL
-        case name, (target, value) if name in _UPDATES:
-            return script.evaluate(call("Set", target, call(_UPDATES[name], target, value)))
-        case name, (target,) if name in _STEPS:
-            before, after = script.evaluate(target), script.evaluate(call("AddTo", target, _STEPS[name]))
-            return after if name.startswith("Pre") else before
-        case "ApplyTo", (target, function):
-            return script.evaluate(call("Set", target, Call(function, [target])))
-        case "Clear" | "ClearAll" | "Remove" | "Unset", targets:
-            for target in targets:
-                _clear(script, target)
-            return NULL
-    return None
-
-
-def _store(script: "Script", target: Node, value: Node) -> None:
-    match target:
-        case Symbol():
-            script.assign(target, value)
-        case Call(name="List") if is_call(value, "List") and len(value.arguments) == len(target.arguments):
-            for part, item in zip(target.arguments, value.arguments, strict=True):
-                _store(script, part, item)
-        case Call(name="Part", arguments=(whole, place)):
-            items, place = script.evaluate(whole), script.evaluate(place)
-            if not (is_call(items, "List") and isinstance(place, int) and 0 < abs(place) <= len(items.arguments)):
-                raise InputError(f"the assignment to {excerpt(target)} is not understood")
-            changed = list(items.arguments)
-            changed[place - (place > 0)] = value
-            _store(script, whole, list_of(changed))
-        case Call(name="Evaluate", arguments=(inner,)):
-            _store(script, script.evaluate(inner), value)
-        case Call(name="Condition"):
-            script.assign(target, value)
-        case Call() if target.name not in ("List", "Part", "Plus", "Times", "Power"):
-            script.assign(Call(target.head, script.arguments(target)), value)
-        case _:
-            raise InputError(f"the assignment to {excerpt(target)} is not understood")
-
-
-def _clear(script: "Script", target: Node) -> None:
-    everything = target == "Global`*"
-    target = Symbol(target) if isinstance(target, str) else target
-    script.spend(len(script.settings) // 10)
-    for key in list(script.settings):
-        if everything or key == target or (isinstance(key, Call) and key.head == target):
-            del script.settings[key]
-    for name in list(script.definitions):
-        if everything or Symbol(name) == target:
-            del script.definitions[name]
 
 
 def _branch(script: "Script", test: Node, branches: Sequence[Node]) -> Node:
@@ -183,7 +113,7 @@ def _loop(script: "Script", name: str, body: Node, iterator: Node) -> Node:
     if values is None:
         raise InputError(f"the range {excerpt(iterator)} is not understood")
     results = [_block(script, dict.fromkeys(variables, value), body) for value in values]
-    return NULL if name == "Do" else script.evaluate(call("Plus" if name == "Sum" else "List", *results))
+    return NULL if name == "Do" else script.evaluate(call(_GATHERED_BY[name], *results))
 
 
 def _scope(script: "Script", name: str, variables: Sequence[Node], body: Node) -> Node:

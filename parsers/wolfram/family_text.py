@@ -5,11 +5,12 @@ from itertools import combinations_with_replacement
 
 from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family, Momenta
-from syzibp.engine.rational import ZERO, RationalFunction
+from syzibp.engine.rational import ZERO, Operand, RationalFunction
 from syzibp.parsers.kinematics import product_coefficients, product_of
 from syzibp.parsers.mathematica_rules import wolfram_text
 from syzibp.parsers.model import Project
-from syzibp.parsers.wolfram.characters import wolfram_name
+from syzibp.parsers.plain_names import FORM_NAME, respelling_notes, respellings
+from syzibp.parsers.wolfram.characters import in_ascii, wolfram_name
 
 Product = Callable[[str, str], str]
 
@@ -31,14 +32,23 @@ def column(items: Iterable[str]) -> str:
 
 
 class FamilyText:
-    """The values that the project fixes are put in, and `dimension` is what the program calls the dimension."""
+    """The values that the project fixes are put in.
 
-    def __init__(self, family: Family, project: Project, dimension: str) -> None:
+    `dimension` is what the program calls the dimension, and `product` its head for a scalar product, if it has one.
+    """
+
+    def __init__(self, family: Family, project: Project, dimension: str, product: str = "") -> None:
         self.family = family
         self._momenta = _momenta_of(family)
-        self._values = {name: value for name, value in project.values.items() if name != family.dimension}
-        self.symbols = [name for name in family.symbols[1:] if name not in self._values]
         self._names = (*self._momenta.loops, *self._momenta.externals)
+        self._values: dict[str, Operand] = {name: x for name, x in project.values.items() if name != family.dimension}
+        free = [name for name in family.symbols[1:] if name not in self._values]
+        # A scalar product that one program was given no value for becomes an invariant in another.
+        foreign = [name for name in free if name.partition("[")[0] in {"sp", "SPD"} - {product}]
+        renamed = respellings(foreign, FORM_NAME, [*self._names, *free])
+        self._values |= {old: RationalFunction.symbol(new) for old, new in renamed.items()}
+        self.symbols = [renamed.get(name, name) for name in free]
+        self.remarks = "".join(f"(* {in_ascii(note)} *)\n" for note in respelling_notes(renamed))
         spelled = [wolfram_name(name) for name in (*self._names, *self.symbols)]
         if clashes := [name for name in spelled if name in {dimension, *_CONSTANTS} or spelled.count(name) > 1]:
             raise InputError(f"the symbol {clashes[0]} of {family.name} would mean something else there; rename it")

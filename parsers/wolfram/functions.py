@@ -1,30 +1,18 @@
-"""The built-in functions that only rearrange their evaluated arguments. A call that fits no case stays as it is."""
+"""The built-in functions that need only their evaluated arguments. A call that fits no case stays as it is."""
 
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from itertools import combinations, pairwise, product
-from math import comb, prod
+from itertools import accumulate, combinations, pairwise
+from math import ceil, floor
 
-from syzibp.engine.errors import InputError
-from syzibp.parsers.wolfram.arithmetic import expanded, plus, power, threaded, times
+from syzibp.parsers.wolfram.arithmetic import Spend, expanded, plus, power, threaded, times
+from syzibp.parsers.wolfram.equations import solved
+from syzibp.parsers.wolfram.lists import list_function
 from syzibp.parsers.wolfram.patterns import head_of
 from syzibp.parsers.wolfram.printer import input_form
-from syzibp.parsers.wolfram.tree import (
-    FALSE,
-    TRUE,
-    Call,
-    Node,
-    Symbol,
-    call,
-    exact,
-    flattened,
-    is_call,
-    list_of,
-    parts,
-)
-
-Spend = Callable[[int], None]
+from syzibp.parsers.wolfram.reserved import name_set
+from syzibp.parsers.wolfram.tree import FALSE, TRUE, Call, Node, Symbol, call, exact, flattened, is_call, list_of, parts
 
 COMPARISONS: dict[str, Callable[[int | Fraction, int | Fraction], bool]] = {
     "Equal": operator.eq,
@@ -37,28 +25,8 @@ COMPARISONS: dict[str, Callable[[int | Fraction, int | Fraction], bool]] = {
 SIGN_TESTS = {"Positive": "Greater", "Negative": "Less", "NonPositive": "LessEqual", "NonNegative": "GreaterEqual"}
 
 # These change only how a value is written or shown.
-_SAME_VALUE = frozenset(
-    [
-        "Simplify",
-        "FullSimplify",
-        "Together",
-        "Factor",
-        "Cancel",
-        "Apart",
-        "Collect",
-        "Collectj",
-        "Identity",
-        "Evaluate",
-        "Dispatch",
-        "Rationalize",
-        "InputForm",
-        "FCI",
-        "FCE",
-        "FeynCalcInternal",
-        "FeynCalcExternal",
-        "ExpandScalarProduct",
-    ]
-)
+_SAME_VALUE = name_set("Simplify FullSimplify Together Factor Cancel Apart Collect Collectj Identity Evaluate Dispatch")
+_SAME_VALUE |= name_set("Rationalize InputForm FCI FCE FeynCalcInternal FeynCalcExternal ExpandScalarProduct")
 _DECIDED_HEADS = ("List", "Plus", "Times", "Power", "Rule")
 
 
@@ -83,15 +51,18 @@ def computed(node: Call, spend: Spend) -> Node | None:
         case "StringJoin", _ if all(isinstance(text, str) for text in flattened(list_of(arguments))):
             spend(sum(len(str(text)) for text in flattened(list_of(arguments))) // 100)
             return "".join(map(str, flattened(list_of(arguments))))
-        case "Range", _ if (values := arithmetic_range(arguments, spend)) is not None:
-            return list_of(values)
-        case "ConstantArray", (value, int() as count) | (value, Call(name="List", arguments=(int() as count,))):
-            spend(count)
-            return list_of([value] * count)
-        case "Part", (Call(name="List" | "Rule") as whole, *places):
-            return _part(whole, places)
-        case _, (Call(name="List") as first, *rest) if (result := _of_list(node.name, first, rest, spend)) is not None:
-            return result
+        case "Boole", (value,) if value in (TRUE, FALSE):
+            return int(value == TRUE)
+        case "Solve", (equations, unknowns):
+            listed = equations.arguments if is_call(equations, "And") else flattened(equations)
+            return solved(listed, flattened(unknowns), spend)
+        case "Min" | "Max", (Call(name="List") as items,):
+            return computed(Call(node.head, items.arguments), spend)
+    numbers = [argument for argument in arguments if isinstance(argument, int | Fraction)]
+    if len(numbers) == len(arguments) and (result := _of_numbers(node.name, numbers)) is not None:
+        return result
+    if (result := list_function(node, spend)) is not None:
+        return result
     decision = _decision(node)
     return None if decision is None else TRUE if decision else FALSE
 
@@ -111,9 +82,17 @@ def rewritten(node: Call, spend: Spend) -> Node | None:
             return call("Plus", a, call("Times", b, Symbol("I")))
         case "Total", (Call(name="List") as items,):
             return call("Plus", *items.arguments)
+        case "Dot", (Call(name="List", arguments=(Call(name="List"), *_)) as rows, Call(name="List") as b):
+            return list_of(call("Dot", row, b) for row in rows.arguments)
         case "Dot", (Call(name="List") as a, Call(name="List") as b) if len(a.arguments) == len(b.arguments):
-            if not any(is_call(item, "List") for item in a.arguments):
-                return call("Plus", *[call("Times", x, y) for x, y in zip(a.arguments, b.arguments, strict=True)])
+            return call("Plus", *[call("Times", x, y) for x, y in zip(a.arguments, b.arguments, strict=True)])
+        case "ParallelMap", _:
+            return call("Map", *node.arguments)
+        case "Map" | "Apply", (function, items, 1 | Call(name="List", arguments=(1,))):
+            return call("Map" if node.name == "Map" else "MapApply", function, items)
+        case "Fold" | "FoldList", (function, value, Call(name="List") as items):
+            values = list(accumulate(items.arguments, lambda a, b: Call(function, [a, b]), initial=value))
+            return values[-1] if node.name == "Fold" else list_of(values)
         case "Map", (function, Call(name="List" | "Rule") as items):
             return Call(items.head, [Call(function, [item]) for item in items.arguments])
         case "MapIndexed", (function, Call(name="List") as items):
@@ -138,18 +117,6 @@ def rewritten(node: Call, spend: Spend) -> Node | None:
     return None
 
 
-def arithmetic_range(bounds: Sequence[Node], spend: Spend) -> list[Node] | None:
-    numbers = [bound for bound in bounds if isinstance(bound, int | Fraction)]
-    if len(numbers) != len(bounds) or not 1 <= len(numbers) <= 3:
-        return None
-    first, last, step = (1, numbers[0], 1) if len(numbers) == 1 else (*numbers, 1)[:3]
-    if step == 0:
-        return None
-    count = max(0, (last - first) // step + 1)
-    spend(count)
-    return [exact(first + i * step) for i in range(count)]
-
-
 def _thread(inner: Call) -> Node | None:
     head, arguments = (
         (inner.arguments[0], inner.arguments[1:]) if inner.name == "Hold" else (inner.head, inner.arguments)
@@ -165,66 +132,21 @@ def _is_integral_like(node: Call) -> bool:
     return node.name not in _DECIDED_HEADS and all(isinstance(part, int) for part in node.arguments[1:])
 
 
-def _of_list(name: str, whole: Call, rest: Sequence[Node], spend: Spend) -> Node | None:
-    items = whole.arguments
-    lists = [item.arguments for item in items if is_call(item, "List")]
-    match name, rest:
-        case "Length", []:
-            return len(items)
-        case "First" | "Last", []:
-            return _part(whole, [1 if name == "First" else -1])
-        case "Rest" | "Most" | "Reverse", []:
-            return list_of(items[1:] if name == "Rest" else items[:-1] if name == "Most" else items[::-1])
-        case "Append" | "Prepend", [item]:
-            return list_of([*items, item] if name == "Append" else [item, *items])
-        case "Join", _ if all(is_call(other, "List") for other in rest):
-            return list_of([*items, *(item for other in rest if isinstance(other, Call) for item in other.arguments)])
-        case "Flatten", []:
-            return list_of(flattened(whole))
-        case "Flatten", [int() as levels] if levels > 0:
-            once = list_of(x for item in items for x in (item.arguments if is_call(item, "List") else [item]))
-            return _of_list(name, once, [levels - 1], spend) if levels > 1 and lists else once
-        case "Take" | "Drop", [int() as count] if abs(count) <= len(items):
-            front, back = items[:count], items[count:]
-            return list_of(front if (name == "Take") == (count >= 0) else back)
-        case "PadRight", [int() as count] if count >= 0 and not lists:
-            spend(count)
-            return list_of([*items, *[0] * count][:count])
-        case "DeleteDuplicates", []:
-            return list_of(dict.fromkeys(items))
-        case "Transpose", [] if len(lists) == len(items) and len({len(row) for row in lists}) == 1:
-            return list_of(list_of(column) for column in zip(*lists, strict=True))
-        case "Subsets", [Call(name="List", arguments=(int() as count,))] if 0 <= count <= len(items):
-            spend(comb(len(items), count) * (count + 1))
-            return list_of(list_of(subset) for subset in combinations(items, count))
-        case "Tuples", [] if len(lists) == len(items):
-            spend(prod(len(row) for row in lists) * (len(lists) + 1))
-            return list_of(list_of(choice) for choice in product(*lists))
+def _of_numbers(name: str, numbers: Sequence[int | Fraction]) -> Node | None:
+    match name, numbers:
+        case "Min" | "Max", (_, *_):
+            return min(numbers) if name == "Min" else max(numbers)
+        case "Abs" | "Sign", (x,):
+            return abs(x) if name == "Abs" else (x > 0) - (x < 0)
+        case "Floor" | "Ceiling", (x,):
+            return floor(x) if name == "Floor" else ceil(x)
+        case "Mod" | "Quotient", (x, y) if y:
+            return exact(x % y) if name == "Mod" else x // y
+        case "Mod", (x, y, least) if y:
+            return exact((x - least) % y + least)
+        case "KroneckerDelta", (x, y):
+            return int(x == y)
     return None
-
-
-def _part(whole: Node, places: Sequence[Node]) -> Node:
-    if not places:
-        return whole
-    if not is_call(whole, "List", "Rule"):
-        raise InputError("a part is taken of something that is not a list")
-    items, chosen = whole.arguments, places[0]
-
-    def position(place: Node) -> int:
-        if not isinstance(place, int) or not 0 < abs(place) <= len(items):
-            raise InputError(f"a list of {len(items)} has no part {input_form(place)}")
-        return place - 1 if place > 0 else len(items) + place
-
-    match chosen:
-        case Symbol("All"):
-            pass
-        case Call(name="Span", arguments=(first, last)):
-            items = items[position(first) : None if last == Symbol("All") else position(last) + 1]
-        case Call(name="List"):
-            items = tuple(items[position(place)] for place in chosen.arguments)
-        case _:
-            return _part(items[position(chosen)], places[1:])
-    return Call(whole.head, [_part(item, places[1:]) for item in items])
 
 
 def _is_decided(node: Node) -> bool:
@@ -252,6 +174,10 @@ def _decision(node: Call) -> bool | None:
             return (a == b) == (node.name == "SameQ")
         case "Not", (value,) if value in (TRUE, FALSE):
             return value == FALSE
+        case "MemberQ", (Call(name="List") as items, int() | str() | Symbol() as item) if _is_decided(items):
+            return item in items.arguments
+        case "FreeQ", (value, Symbol() as symbol) if _is_decided(value):
+            return symbol not in parts(value)
         case "TrueQ", (value,) if _is_decided(value):
             return value == TRUE
         case "And" | "Or", _:

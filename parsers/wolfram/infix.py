@@ -14,22 +14,21 @@ from syzibp.parsers.algebra import Leaves, Value
 from syzibp.parsers.heads import Heads, Written, written
 from syzibp.parsers.limits import MAX_BRACKETS
 from syzibp.parsers.wolfram.characters import NAME, product_name, symbol_name
+from syzibp.parsers.wolfram.reserved import BUILT_IN_HEADS, NO_VALUES
 from syzibp.parsers.wolfram.source import Source
 from syzibp.parsers.wolfram.tree import number
 
 _FACTOR = r"(?:[0-9]++|[A-Za-z][A-Za-z0-9]*+(?:\^[0-9]{1,3}+)?+)"
-_MONOMIAL = rf"{_FACTOR}(?:\s*+\*\s*+{_FACTOR})*+"
+_MONOMIAL = rf"{_FACTOR}(?:\s*+(?:\*\s*+|(?<=\s)){_FACTOR}|/[1-9][0-9]*+)*+"
 _POLYNOMIAL = rf"\s*+-?\s*+{_MONOMIAL}(?:\s*+[-+]\s*+{_MONOMIAL})*+\s*+"
 _TOKEN = re.compile(
     rf"\s*+(?:(?P<sign>->|:>|[-+*/^){{}},;])|\((?P<polynomial>{_POLYNOMIAL})\)|(?P<open>\()"
-    rf"|(?P<head>{NAME})[ \t]*+\[(?P<arguments>[^][]*+)\]|(?P<symbol>{NAME}(?:_++{NAME}|_++[0-9]\w*+)*+)"
+    rf"|(?P<name>{NAME}(?:_++[^\W_][\w$]*+)?+)(?:[ \t]*+\[(?P<arguments>[^][]*+)\])?"
     r"|(?P<number>[0-9]++(?:\.[0-9]*+)?+(?![.`]|\*\^))|(?P<end>\Z)|(?P<other>.))"
 )
-_TWO_NAMES = re.compile(rf"\s*({NAME})\s*,\s*({NAME})\s*")
-_WHOLE_POLYNOMIAL = re.compile(_POLYNOMIAL)
-_EVALUATED = frozenset(["I", "Infinity", "ComplexInfinity", "Indeterminate", "Nothing", "Null", "$Failed", "$Aborted"])
+_TWO_NAMES = rf"\s*({NAME})\s*,\s*({NAME})\s*"
+_EVALUATED = NO_VALUES | {"I"}
 _EVALUATED_NAME = re.compile(r"\b(?:I|Infinity|ComplexInfinity|Indeterminate|Nothing|Null)\b")
-_FULL_FORMS = frozenset(["Plus", "Times", "Power", "Rational", "Complex", "List", "Rule", "Sqrt", "Range"])
 
 
 class NotPlain(Exception):
@@ -54,7 +53,7 @@ def plain_entries(
     """With `heads` and `lines`, a line break outside brackets ends an entry unless an operator is next to it."""
     end = len(source.text) if end is None else end
     machine = _Machine(heads, lines and heads is not None)
-    if _WHOLE_POLYNOMIAL.fullmatch(source.text, start, end):
+    if not source.text.startswith("{", start) and re.fullmatch(_POLYNOMIAL, source.text[start:end]):
         return [Entry(start, None, machine.polynomial(source.text[start:end]))]
     try:
         return list(machine.run(source.text, start, end))
@@ -93,7 +92,7 @@ class _Machine:
             if sign is None and kind != "end":
                 if previous == "}" and (self.braces or "\n" not in token[0]):
                     raise NotPlain(self.start, self.braces)
-                self.offset = token.start("head" if kind == "arguments" else kind or 0)
+                self.offset = token.start("name" if kind == "arguments" else kind or 0)
                 if kind == "open":
                     operators.append("(")
                     sums.append([])
@@ -136,7 +135,10 @@ class _Machine:
     def polynomial(self, text: str) -> Value:
         if _EVALUATED_NAME.search(text):
             raise NotPlain(self.start, self.braces)
-        return self.leaves.polynomial("".join(text.split()))
+        words = text.split()
+        if len(words) > 1:
+            words = re.sub(r" (?<=\w )(?=\w)", "*", " ".join(words)).split()
+        return self.leaves.polynomial("".join(words))
 
     def _operand(self, token: re.Match[str]) -> Value:
         kind = token.lastgroup
@@ -144,22 +146,22 @@ class _Machine:
             return self.polynomial(token[kind])
         if kind == "number":
             return self.leaves.number(number(token[kind]))
-        if kind == "symbol" and token[kind] not in _EVALUATED:
+        if kind == "name" and token[kind] not in _EVALUATED:
             return self.leaves.symbol(symbol_name(token[kind]))
-        spelling = written(token["head"], token["arguments"]) if kind == "arguments" else None
+        spelling = written(token["name"], token["arguments"]) if kind == "arguments" else None
         if spelling is None and kind == "arguments":
-            if self.heads and (integral := self.heads.symbolic(token["head"], token["arguments"])):
+            if self.heads and (integral := self.heads.symbolic(token["name"], token["arguments"])):
                 return {integral: self.leaves.number(1)}
-            if token["head"] == "sp" and (vectors := _TWO_NAMES.fullmatch(token["arguments"])):
+            if token["name"] == "sp" and (vectors := re.fullmatch(_TWO_NAMES, token["arguments"])):
                 return self.leaves.symbol(product_name("sp", *map(symbol_name, vectors.groups())))
-        if spelling is None or spelling.head in _FULL_FORMS:
+        if spelling is None or spelling.head in BUILT_IN_HEADS:
             raise NotPlain(self.start, self.braces)
         if self.heads and (integral := self.heads.integral(spelling)):
             return {integral: self.leaves.number(1)}
         if spelling.label is not None:
             raise NotPlain(self.start, self.braces)
         self.stray = self.stray or (spelling, self.offset)
-        return self.leaves.symbol(f"{symbol_name(token['head'])}[{','.join(map(str, spelling.indices))}]")
+        return self.leaves.symbol(f"{symbol_name(token['name'])}[{','.join(map(str, spelling.indices))}]")
 
     def _negate(self) -> None:
         if self.operators[-1] == "negate":

@@ -48,6 +48,7 @@ INFIX = {
     **_level(650, "flat", {"@*": "Composition", "/*": "RightComposition"}),
     **_level(680, "left", {"?": "PatternTest", "??": "PatternTest"}),
 }
+FOREIGN = Operator("Operator", 250, "left")  # any other mathematical sign
 PREFIX = {
     "!": Operator("Not", 230, "prefix"),
     "-": Operator("Minus", 480, "prefix"),

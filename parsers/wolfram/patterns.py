@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from syzibp.engine.errors import InputError
+from syzibp.parsers.wolfram.arithmetic import Spend
 from syzibp.parsers.wolfram.printer import excerpt
 from syzibp.parsers.wolfram.tree import FALSE, TRUE, Call, Node, Symbol, call, is_call, parts
 
@@ -33,7 +34,7 @@ def substituted(node: Node, bindings: Bindings) -> Node:
 
 
 class Matcher:
-    def __init__(self, evaluate: Evaluate, spend: Callable[[int], None]) -> None:
+    def __init__(self, evaluate: Evaluate, spend: Spend) -> None:
         self._evaluate = evaluate
         self._spend = spend
 
@@ -114,6 +115,9 @@ class Matcher:
             for count in range(blank.name == "BlankSequence", len(nodes) + 1):
                 for found in self.matches(call("Sequence", *nodes[:count]), patterns[0], bound):
                     yield from self._all_match(nodes[count:], patterns[1:], found)
+        elif is_call(blank, "Optional") and len(blank.arguments) == 2:
+            yield from self._all_match(nodes, [blank.arguments[0], *patterns[1:]], bound)
+            yield from self._all_match([blank.arguments[1], *nodes], [blank.arguments[0], *patterns[1:]], bound)
         elif nodes or is_call(blank, *_UNSUPPORTED):
             for found in self.matches(nodes[0] if nodes else 0, patterns[0], bound):
                 yield from self._all_match(nodes[1:], patterns[1:], found)

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from flint import fmpz
 
-from syzibp.parsers.wolfram.tree import Node, Symbol
+from syzibp.parsers.wolfram.tree import Call, Node, Symbol, call
 
 _INFIX = {"Rule": ("->", 1), "Plus": ("+", 2), "Times": ("*", 3), "Dot": (".", 4), "Power": ("^", 5)}
 
@@ -18,6 +18,8 @@ def input_form(node: Node, outer: int = 0) -> str:
     if isinstance(node, int | Fraction):
         text = str(fmpz(node.numerator)) + (f"/{fmpz(node.denominator)}" if node.denominator > 1 else "")
         return f"({text})" if outer > 2 and not text.isdigit() else text
+    if node.name == "Pattern" and node.arguments[1:] == (call("Blank"),):
+        return f"{input_form(node.arguments[0])}_"
     if node.name in _INFIX and len(node.arguments) > 1:
         sign, level = _INFIX[node.name]
         text = sign.join([input_form(argument, level) for argument in node.arguments])
@@ -28,6 +30,8 @@ def input_form(node: Node, outer: int = 0) -> str:
 
 def excerpt(node: Node) -> str:
     """The start of an expression, for a message."""
+    if isinstance(node, Call) and node.size > 1000:
+        return "{...}" if node.name == "List" else f"{node.name}[...]"
     text = input_form(node)
     return text if len(text) <= 70 else f"{text[:67]}..."
 

@@ -5,13 +5,14 @@ only once a reader asks for it, and the error names the statement.
 """
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple, NoReturn, Self, TypeAlias
 
 from syzibp.engine.errors import InputError
 from syzibp.parsers.limits import MAX_DEPTH, MAX_STEPS
 from syzibp.parsers.wolfram import constructs, functions
+from syzibp.parsers.wolfram.assignments import assigned_in
 from syzibp.parsers.wolfram.patterns import Matcher, has_pattern
 from syzibp.parsers.wolfram.printer import excerpt
 from syzibp.parsers.wolfram.source import Source
@@ -22,8 +23,9 @@ from syzibp.parsers.wolfram.tree import NULL, Call, Node, Symbol, is_call, parts
 Command: TypeAlias = Callable[["Script", Call], Node | None]
 
 _STEPS_PER_CHARACTER = 10
+_FRESH_STARTS = 2  # how often a script may go on after a statement has used up the steps
 _NOTHING = Symbol("Nothing")
-_INERT = frozenset(["List", "Rule", "Plus", "Times", "Power"])
+_INERT = ("Plus", "Times", "Power")
 
 
 class Place(NamedTuple):
@@ -66,7 +68,11 @@ class Jump(_Recast):
 
 
 class Script:
-    def __init__(self, source: Source, commands: Mapping[str, Command] | None = None) -> None:
+    """A statement that holds one of the `commands` is never skipped, unless they are `dispensable`."""
+
+    def __init__(
+        self, source: Source, commands: Mapping[str, Command] | None = None, dispensable: bool = False
+    ) -> None:
         self.place = Place(source, 0)
         self.settings: dict[Node, Setting] = {}  # of symbols, and of calls without patterns such as m[1]
         self.definitions: dict[str, dict[Node, Node]] = {}  # f: {f[x_]: body}
@@ -75,7 +81,10 @@ class Script:
         self.matcher = Matcher(self.evaluate, self.spend)
         self.reading: list[str | None] = []
         self._commands = commands or {}
+        self.doubts: list[Node] = []  # why the present statement may not run at all
+        self._vital = () if dispensable else self._commands
         self._steps = MAX_STEPS
+        self._fresh_starts = _FRESH_STARTS
         self._paid: set[str | None] = set()
         self._assigned: list[Node] = []
 
@@ -90,6 +99,8 @@ class Script:
                     break
                 self.place = Place(source, statement.offset)
                 self.last = self.attempt(statement.node, whole=True)
+                if self._steps < 0 and self._fresh_starts and len(self.reading) == 1:
+                    self._steps, self._fresh_starts = MAX_STEPS // 10, self._fresh_starts - 1
         finally:
             self.place = caller
             self.reading.pop()
@@ -103,7 +114,8 @@ class Script:
     def spend(self, steps: int) -> None:
         self._steps -= max(steps, 0)
         if self._steps < 0:
-            raise Fatal.of(self.place.error(f"evaluating this takes more than the limit of {MAX_STEPS:,} steps"))
+            cause = f"evaluating this takes more than the limit of {MAX_STEPS:,} steps"
+            raise (Jump if self._fresh_starts else Fatal).of(self.place.error(cause))
 
     def abandon(self, cause: str) -> NoReturn:
         raise Jump.of(self.place.error(cause))
@@ -116,6 +128,11 @@ class Script:
         with place.blamed():
             return self.evaluate(key), place
 
+    def value_of(self, key: Node) -> Node | None:
+        """What is stored for a variable, if that is known."""
+        value = self.settings[key].value if key in self.settings else None
+        return None if isinstance(value, InputError) else value
+
     def attempt(self, statement: Node, whole: bool = False) -> Node:
         """Evaluate a statement, or skip it. After a jump such as Break[] only a `whole` one can be skipped."""
         mark = len(self._assigned)
@@ -127,9 +144,9 @@ class Script:
         except InputError as error:
             if isinstance(error, Jump) and not whole:
                 raise
-            if any(isinstance(part, Symbol) and part.name in self._commands for part in parts(statement)):
+            if any(isinstance(part, Symbol) and part.name in self._vital for part in parts(statement)):
                 raise Fatal.of(error) from None
-            for key in (*self._assigned[mark:], *constructs.assigned_in(statement)):
+            for key in (*self._assigned[mark:], *assigned_in(statement)):
                 self.assign(key, error)
             return Symbol("$Failed")
 
@@ -148,11 +165,17 @@ class Script:
     def in_doubt(self, reason: Node) -> Iterator[None]:
         """For code that may run never, once or often: what it changes is unknown afterwards."""
         mark = len(self._assigned)
-        yield
-        for key in dict.fromkeys(self._assigned[mark:]):
-            if key in self.settings:
-                cause = f"{excerpt(key)} is assigned inside {excerpt(reason)}, which is not understood"
-                self.settings[key] = Setting(self.place.error(cause), self.place)
+        self.doubts.append(reason)
+        try:
+            yield
+        finally:
+            self.doubts.pop()
+        self._forget([key for key in self._assigned[mark:] if key in self.settings], reason)
+
+    def _forget(self, keys: Iterable[Node], reason: Node) -> None:
+        for key in dict.fromkeys(keys):
+            cause = f"{excerpt(key)} is assigned inside {excerpt(reason)}, which is not understood"
+            self.assign(key, self.place.error(cause))
 
     def evaluate(self, node: Node) -> Node:
         self.spend(1)
@@ -160,6 +183,8 @@ class Script:
             return self._stored(node) if isinstance(node, Symbol) else node
         head = self.evaluate(node.head)
         node = node if head is node.head else Call(head, node.arguments)
+        if node.name in ("List", "Rule"):
+            return Call(head, self.arguments(node))
         if node.name in self._commands:
             return self._command(node)
         if (value := constructs.held(self, node)) is not None:
@@ -168,20 +193,30 @@ class Script:
         node = Call(head, self.arguments(node))
         if node in self.settings:
             return self._stored(node)
-        for pattern, body in list(self.definitions.get(node.name, {}).items()):
-            if (value := self.matcher.rewritten(node, pattern, body)) is not None:
-                return self.evaluate(value)
+        if node.name in self.definitions and (value := self._defined(node)) is not None:
+            return self.evaluate(value)
         if (value := functions.computed(node, self.spend)) is not None:
             return self._counted(value)
         if (value := functions.rewritten(node, self.spend)) is not None:
             return self.evaluate(self._counted(value))
         if (value := constructs.applied(self, node)) is not None:
             return value
-        if len(self._assigned) > mark and node.name not in _INERT and node.name not in constructs.RUN_ONCE:
-            assigned = self._assigned[mark:]
-            with self.in_doubt(head):
-                self._assigned += assigned
+        if node.name not in _INERT and node.name not in constructs.RUN_ONCE:
+            # A function that we do not know may run its arguments, and the functions among them, any number of times.
+            pending = (key for part in node.arguments if is_call(part, "Function") for key in assigned_in(part))
+            self._forget([*(key for key in self._assigned[mark:] if key in self.settings), *pending], head)
         return node
+
+    def _defined(self, node: Call) -> Node | None:
+        """Mathematica tries the more special definition first, which is certain here only if it was given first."""
+        fitting = [
+            (len(list(parts(pattern))) + is_call(body, "Condition"), value)
+            for pattern, body in list(self.definitions[node.name].items())
+            if (value := self.matcher.rewritten(node, pattern, body)) is not None
+        ]
+        if any(size >= fitting[0][0] and value != fitting[0][1] for size, value in fitting[1:]):
+            raise InputError(f"several definitions fit {excerpt(node)}, and their order is not understood")
+        return fitting[0][1] if fitting else None
 
     def arguments(self, node: Call) -> list[Node]:
         values: list[Node] = []

@@ -1,6 +1,6 @@
 """The lists that scripts define families with, as names, numbers and rational functions."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TypeAlias
 
 from syzibp.engine.definition import Relation, define_family
@@ -8,7 +8,7 @@ from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family
 from syzibp.engine.rational import RationalFunction
 from syzibp.parsers.algebra import Value, product
-from syzibp.parsers.kinematics import apply_rules
+from syzibp.parsers.kinematics import apply_rules, check_propagators
 from syzibp.parsers.wolfram.printer import excerpt
 from syzibp.parsers.wolfram.script import Place, Script
 from syzibp.parsers.wolfram.tree import Call, Node, Symbol, flattened, is_call, is_rule, list_of, parts
@@ -50,7 +50,7 @@ class Formulas:
         if name in ("Plus", "Times", "Power") or symbol_text(node) in self._momenta:
             return None
         if name in _NOT_RATIONAL or any(symbol_text(part) in self._momenta for part in parts(node)):
-            raise InputError(f"{excerpt(node)} is not understood: {excerpt(head)} is no function that we know")
+            raise InputError(f"{excerpt(node)} is not understood: {excerpt(head)} is not a known function")
         return None
 
 
@@ -89,13 +89,31 @@ def name_of(node: Node, what: str) -> str:
 def required(script: Script, key: Node) -> Placed:
     found = script.lookup(key)
     if found is None:
-        raise InputError(f"{excerpt(key)} is not defined", path=script.place.source.path)
+        raise InputError("; ".join([f"{excerpt(key)} is not defined", *script.notes]), path=script.place.source.path)
     return found
 
 
 def optional(script: Script, key: Node) -> Placed:
     """An empty list if the script does not set it."""
-    return script.lookup(key) or (list_of(()), script.place)
+    return script.lookup(key) or (list_of(()), Place(script.place.source, 0))
+
+
+def independent_families(makers: Mapping[str, tuple[Callable[[], Family], Place]], notes: list[str]) -> list[Family]:
+    """One with dependent propagators is left out, with a note, if there are others."""
+    families, failures = [], []
+    for name, (make, place) in makers.items():
+        try:
+            with place.blamed():
+                families.append(make())
+        except InputError as error:
+            error.cause = f"in {name}, {error.cause}"
+            if "linearly dependent" not in error.cause:
+                raise
+            failures.append(error)
+    if failures and not families:
+        raise failures[0]
+    notes += [f"left out: {error.cause}" for error in failures]
+    return families
 
 
 def family_from_lists(
@@ -116,8 +134,9 @@ def family_from_lists(
     with rules[-1][1].blamed():
         outer, denominators, relations = apply_rules(inner, outer, denominators, relations)
     try:
+        check_propagators([*inner, *outer], denominators)
         return define_family(name, inner, outer, denominators, relations, dimension)
     except InputError as error:
         about_rules = error.cause.startswith(("missing scalar product", "the rule"))
-        place = rules[-1][1] if about_rules and relations else propagators[1]
+        place = rules[-1][1] if about_rules and rules[-1][1].offset else propagators[1]
         raise error.located(place.source.path or "", place.source.line(place.offset)) from None

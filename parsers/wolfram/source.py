@@ -13,7 +13,7 @@ _SPECIAL = re.compile(
     re.DOTALL,
 )
 _COMMENT_MARK = re.compile(r"\(\*|\*\)")
-_IN_STRING = re.compile(r"\\\\|\\[ \t]*\n|\\\[\w+\]")
+_IN_STRING = r"\\\\|\\[ \t]*\n|\\\[\w+\]"
 
 
 class Source:
@@ -25,6 +25,8 @@ class Source:
         self._offsets, self._original_offsets = [0], [0]
         plain = self.original.isascii() and "(*" not in self.original and "\\" not in self.original
         self.text = self.original if plain else self._cleaned()
+        if self.text.startswith("#!"):  # the first line of a script for the shell
+            self.text = re.sub(".*", lambda line: " " * len(line[0]), self.text, count=1)
 
     @classmethod
     def read(cls, path: PathLike) -> "Source":
@@ -78,7 +80,7 @@ class Source:
 
 def _plain(found: str) -> str:
     if found.startswith('"'):
-        return _IN_STRING.sub(lambda match: _plain(match[0]), found) if "\\" in found else found
+        return re.sub(_IN_STRING, lambda match: _plain(match[0]), found) if "\\" in found else found
     if "\n" in found:
         return ""
     if found.startswith("\\:"):

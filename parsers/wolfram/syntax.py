@@ -11,7 +11,7 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 from syzibp.engine.errors import InputError
 from syzibp.parsers.limits import MAX_DEPTH
 from syzibp.parsers.wolfram.characters import symbol_name
-from syzibp.parsers.wolfram.operators import INFIX, POSTFIX, PREFIX, Operator, grouped
+from syzibp.parsers.wolfram.operators import FOREIGN, INFIX, POSTFIX, PREFIX, Operator, grouped
 from syzibp.parsers.wolfram.source import Source
 from syzibp.parsers.wolfram.tree import NULL, Node, Symbol, call, list_of, number
 
@@ -34,15 +34,15 @@ def parse(source: Source, start: int = 0, end: int | None = None) -> list[Statem
     complete, fresh, separated, offset = False, True, False, 0
     try:
         for token in _lark().lex(text):
-            kind, offset = token.type, token.start_pos or 0
+            kind, sign, offset = token.type, token.value, token.start_pos or 0
             if kind == "_NEWLINE" and (opened or not complete):
                 continue
-            if token in _CLOSERS:
+            if sign in _CLOSERS:
                 opened.append(token)
                 if len(opened) > MAX_DEPTH:
                     raise InputError(f"the brackets are nested deeper than the limit of {MAX_DEPTH} levels")
             parser.feed_token(token)
-            if opened and token == _CLOSERS[opened[-1]]:
+            if opened and sign == _CLOSERS[opened[-1].value]:
                 opened.pop()
             if not opened and kind in ("_NEWLINE", "_SEMICOLON"):
                 fresh = True
@@ -156,7 +156,7 @@ def _with_operators(children: list[Any]) -> Iterator[Node | Operator]:
             sign = re.sub(r"[ \t]", "", child)
             yield POSTFIX.get(sign) or POSTFIX[sign[:2]]._replace(extra=(sign[2:],))
         elif kind in ("INFIX", "SIGN", "QUESTION", "AFFIX"):
-            yield (INFIX if after_operand else PREFIX)[child]
+            yield INFIX.get(child, FOREIGN) if after_operand else PREFIX[child]
             after_operand = False
         else:
             if after_operand:
@@ -168,6 +168,8 @@ def _with_operators(children: list[Any]) -> Iterator[Node | Operator]:
 def _atom(token: Token) -> Node:
     text = str(token)
     match token.type:
+        case "NUMBER" if "^^" in text:
+            return call("FromDigits", text)  # in another base, which no family needs
         case "NUMBER":
             return number(text)
         case "SYMBOL":

@@ -10,66 +10,34 @@ from syzibp.engine.rational import RationalFunction
 from syzibp.parsers import algebra
 from syzibp.parsers.algebra import Leaves, Value
 from syzibp.parsers.heads import Heads, written
-from syzibp.parsers.wolfram.characters import product_name
-from syzibp.parsers.wolfram.constructs import assigned_in
+from syzibp.parsers.wolfram.assignments import assigned_in
+from syzibp.parsers.wolfram.characters import TAG, product_name
 from syzibp.parsers.wolfram.infix import Entry, NotPlain
 from syzibp.parsers.wolfram.printer import excerpt, input_form
+from syzibp.parsers.wolfram.reserved import BUILT_IN_HEADS, NO_VALUES
 from syzibp.parsers.wolfram.script import Place, Script
 from syzibp.parsers.wolfram.source import Source
 from syzibp.parsers.wolfram.syntax import Statement, parse
 from syzibp.parsers.wolfram.tree import NULL, Call, Node, Symbol, call, flattened, is_call, is_rule, parts
 
-_NO_VALUES = frozenset(
-    ["Infinity", "ComplexInfinity", "Indeterminate", "Null", "Nothing", "$Failed", "$Aborted", "True", "False"]
-)
-_NO_SYMBOLS = frozenset(
-    [
-        "List",
-        "Rule",
-        "RuleDelayed",
-        "Plus",
-        "Times",
-        "Power",
-        "Dot",
-        "Slot",
-        "Out",
-        "Blank",
-        "Pattern",
-        "Function",
-        "Part",
-        "If",
-        "Table",
-        "Map",
-        "Apply",
-        "Join",
-        "Length",
-        "First",
-        "Last",
-        "Get",
-        "Import",
-        "Hold",
-        "Equal",
-        "Set",
-        "Span",
-        "Association",
-        "Factorial",
-        "Sequence",
-    ]
-)
 _LONG_TEXT = 100_000
 
 
 def symbol_text(node: Node) -> str | None:
     """The name of a symbol, or of an indexed one such as m[1] or Subscript[m, t]."""
     if isinstance(node, Symbol):
-        return None if node.name in _NO_VALUES else node.name
-    if not isinstance(node, Call) or not node.name or node.name in _NO_SYMBOLS or not node.arguments:
+        return None if node.name in NO_VALUES else node.name
+    if not isinstance(node, Call) or not node.name or node.name in BUILT_IN_HEADS or not node.arguments:
         return None
-    if not all(isinstance(argument, int) or symbol_text(argument) for argument in node.arguments):
+    if not all(_is_index(argument) for argument in node.arguments):
         return None
     if node.name == "sp" and len(node.arguments) <= 2:
         return product_name("sp", input_form(node.arguments[0]), input_form(node.arguments[-1]))
     return input_form(node)
+
+
+def _is_index(node: Node) -> bool:
+    return isinstance(node, int) or bool(re.fullmatch(TAG, f'"{node}"') if isinstance(node, str) else symbol_text(node))
 
 
 class Converter:
@@ -92,6 +60,10 @@ class Converter:
         if isinstance(node, Call) and (value := self._of_call(node)) is not None:
             return value
         name = symbol_text(node)
+        if node == NULL:
+            raise InputError("an entry is empty; is there a comma too many?")
+        if is_call(node, "Pattern"):
+            raise InputError(f"{excerpt(node)} is a pattern: in Wolfram Language a name cannot have an underscore")
         if name is None:
             raise InputError(f"{excerpt(node)} is not understood: a rational function is needed here")
         return self._leaves.symbol(name)
@@ -111,7 +83,7 @@ class Converter:
                 if not isinstance(exponent, int):
                     raise InputError(f"{excerpt(node)} is not understood: an exponent must be an integer")
                 return algebra.power(self.value(base), self.value(exponent))
-        if self._heads and node.name and node.name not in _NO_SYMBOLS:
+        if self._heads and node.name and node.name not in BUILT_IN_HEADS:
             arguments = ",".join([input_form(argument) for argument in node.arguments])
             spelling = written(node.name, arguments)
             integral = self._heads.integral(spelling) if spelling else self._heads.symbolic(node.name, arguments)
@@ -192,7 +164,7 @@ def _has_integral(node: Node, heads: Heads) -> bool:
 
 
 def _is_integral(node: Node, heads: Heads) -> bool:
-    if not isinstance(node, Call) or not node.name or node.name in _NO_SYMBOLS or node.depth > 2:
+    if not isinstance(node, Call) or not node.name or node.name in BUILT_IN_HEADS or node.depth > 2:
         return False
     spelling = written(node.name, ",".join([input_form(argument) for argument in node.arguments]))
     return spelling is not None and heads.integral(spelling) is not None

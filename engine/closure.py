@@ -1,82 +1,167 @@
 """Check the leftovers against plain IBP identities, whatever the rule search did.
 
-Every plain identity at the low seeds of every sector must reduce to zero. What does not is a relation between
-leftovers: a false master, or a magic relation, in which a higher sector relates the masters of lower ones. The seeds
-grow until a further shell of them brings no new relation.
+Each sector gets a small Laporta system, with seeds that reach beyond its leftovers. The identities that it has to spare
+must reduce to zero. What does not is a relation between leftovers: a false master, or a magic relation, in which a
+higher sector relates the masters of lower ones. The seeds grow until a further shell of them brings no new relation.
 """
 
 import os
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from math import comb
+from typing import NamedTuple
 
-from syzibp.engine.excess import Excess, excess_of, indices_at, monomials
+from syzibp.engine.errors import ReductionError
+from syzibp.engine.excess import Excess, excess_of, indices_at, seeds_up_to
 from syzibp.engine.field import Field, Row
-from syzibp.engine.integrals import Indices, sector_of
+from syzibp.engine.integrals import Indices, dots_of, sector_of
 from syzibp.engine.kernel import _core
 from syzibp.engine.queue import Reducer, Sum
 from syzibp.engine.sectors import subsectors
 
 MAX_IDENTITIES = 3_000_000  # in one sector
+EDGE_DEPTH = 2  # a system this deep costs less than the rules for dots that would otherwise be needed
+
+
+class Seeds(NamedTuple):
+    """All integrals of a sector with at most this total excess and these dots."""
+
+    depth: int
+    dots: int
 
 
 class Closure:
-    """The relations between the leftovers of a reducer."""
+    """The leftovers of a reducer in some sectors, all of them, and the relations between them."""
 
     def __init__(self, reducer: Reducer) -> None:
         self.relations: list[Row] = []
         self.unchecked: set[int] = set()  # sectors whose seeds could not grow as far as they had to
-        self.magic = False
         self._reducer = reducer
-        self._checked: dict[int, int] = {}  # the total excess of the seeds so far, by sector
-        self._fruitful: dict[int, int] = {}  # the highest of those that gave a new relation
+        self._sectors: set[int] = set()
+        self._systems: dict[int, _core.PlainSystem] = {}
+        self._built: dict[int, tuple[Seeds, list[Excess]]] = {}  # what each system was built for
+        self._fruitful: dict[int, int] = {}  # the highest total excess of a seed that gave a new relation
+        self._overcounted: set[int] = set()  # sectors whose leftovers are related on their maximal cut
+        self._seen: set[Indices] = set()
         self._echelon = _core.Echelon(Field(reducer.field.prime, {}).kernel)
 
     def extend(self, tops: Iterable[int]) -> None:
         """Check these sectors, all below them, and those checked before."""
-        reducer, size = self._reducer, self._reducer.family.size
         for top in tops:
-            for sector in reducer.sectors.below(top):
-                self._checked.setdefault(sector, -1)
-        while wanted := {s: depth for s, depth in self._depths().items() if depth > self._checked[s]}:
-            everything = (1 << size) - 1
-            seeds = {
-                sector: [x for d in range(self._checked[sector] + 1, depth + 1) for x in monomials(size, everything, d)]
-                for sector, depth in wanted.items()
-            }
-            left = reducer.reduce_identities(seeds, "checking masters")
-            self._checked.update(wanted)
-            count = len(reducer.family.generators)
-            broken = sorted(
-                (sum(seeds[sector][k // count]), sector.bit_count(), sector, k)
-                for sector in seeds
-                for k, row in enumerate(left[sector])
-                if row
-            )
-            identities = []
-            for depth, _, sector, k in broken:
-                if self._echelon.insert(left[sector][k]) is not None:
-                    self._fruitful[sector] = depth
-                    self.magic |= all(sector_of(reducer.leftovers[c]) != sector for c in left[sector][k])
-                    identities.append(self._identity(sector, seeds[sector][k // count], k % count))
-            if identities:
-                self.relations += reducer.reduce(identities, "checking masters")
+            self._sectors.update(self._reducer.admit(top))
+        sectors = sorted(self._sectors, key=lambda sector: (sector.bit_count(), sector))
+        found = len(self.relations)
+        while self._take_census() or found < len(self.relations):
+            found = len(self.relations)
+            if not any(self._unexplained([self._sectors])):
+                continue
+            for sector, row in zip(sectors, self._unexplained([{sector} for sector in sectors]), strict=True):
+                self._explain(sector, row)
+            if len(self.relations) == found:
+                raise ReductionError("the rules and the plain identities disagree, so there is no result to trust")
 
-    def _depths(self) -> dict[int, int]:
+    def _take_census(self) -> bool:
+        """Bring the systems up to date, and let the rules decide on what these leave. Returns whether any changed."""
+        reducer, changed = self._reducer, False
+        while stale := self._stale():
+            changed = True
+            self._build(stale)
+            unsolved = {
+                indices_at(integral, sector)
+                for sector, (seeds, _) in stale.items()
+                for integral in self._systems[sector].unsolved(max(seeds.depth - 2, 0) + (sector in self._fruitful))
+            }
+            if os.environ.get("STAT"): print("census", len(stale), __import__("collections").Counter(s for s, _ in stale.values()), len(unsolved-self._seen), __import__("time").process_time())
+            if new := sorted(unsolved - self._seen):
+                self._seen.update(new)
+                reducer.find_leftovers(new, "checking masters")
+        return changed
+
+    def _stale(self) -> dict[int, tuple[Seeds, list[Excess]]]:
         """The rule search has tried seeds one step beyond each leftover, so the check goes two steps."""
-        family = self._reducer.family
-        highest: dict[int, int] = {}
+        leftovers, dots = defaultdict(list), defaultdict(int)
         for leftover in self._reducer.leftovers:
             sector = sector_of(leftover)
-            highest[sector] = max(highest.get(sector, 0), sum(excess_of(leftover)))
-        depths = {}
-        for sector in self._checked:
+            leftovers[sector].append(excess_of(leftover))
+            dots[sector] = max(dots[sector], dots_of(leftover))
+        highest = {sector: max(map(sum, found)) for sector, found in leftovers.items()}
+        stale = {}
+        for sector in self._sectors:
             below = max((highest.get(sub, 0) for sub in subsectors(sector)), default=0)
             depth = max(below + 1, highest.get(sector, -2) + 2, self._fruitful.get(sector, 0) + 1)
-            while len(family.generators) * comb(family.size + depth, depth) > MAX_IDENTITIES:
-                self.unchecked.add(sector)
-                depth -= 1
-            depths[sector] = depth
-        return depths
+            seeds = self._at_least(sector, Seeds(depth, max(dots[sector], self._fruitful.get(sector, 0)) + 2))
+            if (seeds, leftovers[sector]) != self._built.get(sector):
+                stale[sector] = seeds, leftovers[sector]
+        return stale
+
+    def _at_least(self, sector: int, seeds: Seeds) -> Seeds:
+        family = self._reducer.family
+        depth, dots = map(max, seeds, self._built[sector][0]) if sector in self._built else seeds
+        while len(family.generators) * comb(family.size + depth, depth) > MAX_IDENTITIES:
+            self.unchecked.add(sector)
+            depth -= 1
+        return Seeds(depth, min(dots, depth))
+
+    def _build(self, wanted: Mapping[int, tuple[Seeds, list[Excess]]]) -> None:
+        reducer = self._reducer
+
+        def build(sector: int) -> None:
+            seeds, leftovers = wanted[sector]
+            points = seeds_up_to(reducer.family.size, sector, *seeds)
+            system = _core.PlainSystem(reducer.rules_of(sector).kernel, points, leftovers)
+            if leftovers and system.absorb(_core.Probe(reducer.generators), [], seeds.depth + 1):
+                self._overcounted.add(sector)
+            self._systems[sector], self._built[sector] = system, wanted[sector]
+
+        def report() -> None:
+            done = sum(self._built.get(sector) == plan for sector, plan in wanted.items())
+            reducer.workers.progress("checking masters", done, len(wanted))
+
+        reducer.workers.run(build, sorted(wanted, key=lambda sector: wanted[sector][0], reverse=True), report)
+
+    def _unexplained(self, groups: list[Collection[int]]) -> list[Row]:
+        """For each group of sectors, a random sum of its spare identities, unless the known relations imply it."""
+        sums = [self._carry_down(group) for group in groups]
+        if os.environ.get("STAT"): print("carried", sum(map(len,sums)), __import__("time").process_time())
+        rows = self._reducer.reduce(sums, "checking masters", recorded=False) if any(sums) else []
+        return [self._echelon.reduced(row) for row in rows]
+
+    def _carry_down(self, sources: Collection[int]) -> Sum:
+        """What the plain systems cannot reduce is few integrals at the edge of their seeds. The rules take those."""
+        probe = _core.Probe(self._reducer.generators)
+        rest: dict[Indices, int] = {}
+        for sector in sorted(self._sectors, key=lambda sector: (-sector.bit_count(), sector)):
+            if sector not in sources and not probe.reaches(sector):
+                continue
+            seeds, leftovers = self._built[sector]
+            left = self._systems[sector].absorb(probe, [], self._spare_depth(sector) + 1 if sector in sources else 0)
+            if seeds.depth < EDGE_DEPTH and left.keys() - leftovers:
+                self._build({sector: (self._at_least(sector, Seeds(EDGE_DEPTH, EDGE_DEPTH)), leftovers)})
+                left = self._systems[sector].absorb(probe, list(left.items()), 0)
+            rest.update((indices_at(integral, sector), value) for integral, value in left.items())
+        return rest
+
+    def _spare_depth(self, sector: int) -> int:
+        """The first magic relation of a sector shows at or next to its corner. A family that has any gets a step more."""
+        if sector in self._overcounted:
+            return self._built[sector][0].depth
+        return max(2 if self.relations else 1, self._fruitful.get(sector, 0) + 1)
+
+    def _explain(self, sector: int, relation: Row) -> None:
+        """Find the single identities behind a relation, lowest seeds first, and keep what the rules make of them."""
+        reducer, count = self._reducer, len(self._reducer.family.generators)
+        limits = self._built[sector][0]
+        for depth in range(limits.depth + 1):
+            if not self._echelon.reduced(relation):
+                return
+            seeds = [seed for seed in seeds_up_to(reducer.family.size, sector, *limits) if sum(seed) == depth]
+            identities = []
+            for k, row in enumerate(reducer.reduce_identities({sector: seeds}, "checking masters")[sector]):
+                if row and self._echelon.insert(row) is not None:
+                    self._fruitful[sector] = max(depth, self._fruitful.get(sector, 0))
+                    identities.append(self._identity(sector, seeds[k // count], k % count))
+            if identities:
+                self.relations += reducer.reduce(identities, "checking masters")
 
     def _identity(self, sector: int, seed: Excess, generator: int) -> Sum:
         rules, field = self._reducer.rules[sector], self._reducer.field

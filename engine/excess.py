@@ -3,8 +3,9 @@
 The excess of an index n is n - 1 on a line and -n on a numerator, so the sector is where none is negative.
 """
 
+from collections.abc import Sequence
 from functools import cache
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, compress
 from typing import TypeAlias
 
 from syzibp.engine.integrals import Indices, lines_of
@@ -39,3 +40,12 @@ def monomials(size: int, variables: int, degree: int) -> tuple[Excess, ...]:
 @cache
 def monomials_up_to(size: int, variables: int, degree: int) -> tuple[Excess, ...]:
     return tuple(monomial for d in range(degree + 1) for monomial in monomials(size, variables, d))
+
+
+def seeds_up_to(size: int, sector: int, total: int, dots: int) -> Sequence[Excess]:
+    """The integrals of a sector with at most this total excess and these dots, lowest total first."""
+    seeds = monomials_up_to(size, (1 << size) - 1, total)
+    if dots >= total:
+        return seeds
+    lines = [sector >> i & 1 for i in range(size)]
+    return [seed for seed in seeds if sum(compress(seed, lines)) <= dots]

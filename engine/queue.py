@@ -26,6 +26,16 @@ TERM_BYTES = 16
 TERMS_PER_PUSH = 1 << 20
 
 
+def kernel_generators(family: Family, field: Field) -> _core.Generators:
+    """The family's IBP generators at the field's point."""
+    action = [
+        [{j: value for j, entry in enumerate(row) if entry and (value := field.evaluate(entry))} for row in rows]
+        for rows in (generator.action for generator in family.generators)
+    ]
+    divergence = [field.evaluate(generator.divergence) for generator in family.generators]
+    return _core.Generators(field.kernel, family.size, action, divergence)
+
+
 class Reducer:
     """Reduces integrals of one family to the leftovers that no rule applies to. Rules are kept between calls."""
 
@@ -36,25 +46,23 @@ class Reducer:
         self.rules: dict[int, SectorRules] = {}
         self._columns: dict[Indices, int] = {}
         self._known: set[int] = set()
-        columns = range(family.size + 1)
-        action = [
-            [{j: value for j in columns if row[j] and (value := field.evaluate(row[j]))} for row in generator.action]
-            for generator in family.generators
-        ]
-        divergence = [field.evaluate(generator.divergence) for generator in family.generators]
-        self._generators = _core.Generators(field.kernel, family.size, action, divergence)
+        self.generators = kernel_generators(family, field)
 
-    def reduce(self, targets: Sequence[Sum], stage: str = "reducing") -> list[Row]:
+    def reduce(self, targets: Sequence[Sum], stage: str = "reducing", recorded: bool = True) -> list[Row]:
         """Each target as a row over `leftovers`."""
-        system = self.system_for(targets, stage)
+        system = self.system_for(targets, stage, recorded)
         system.build(len(targets))
         if system.pushed_down or system.cost_down(len(targets)) < system.cost_up():
             return system.solve_down(len(targets))
         return system.solve_up()[0]
 
-    def system_for(self, targets: Sequence[Sum], stage: str) -> "TriangularSystem":
+    def find_leftovers(self, integrals: Sequence[Indices], stage: str) -> None:
+        """Add to `leftovers` whatever these integrals reduce to."""
+        self.reduce([{indices: 1} for indices in integrals], stage, recorded=False)
+
+    def system_for(self, targets: Sequence[Sum], stage: str, recorded: bool = True) -> "TriangularSystem":
         self._admit({sector_of(indices) for target in targets for indices in target})
-        system = TriangularSystem(self, stage, recorded=True)
+        system = TriangularSystem(self, stage, recorded)
         system.open(0).add_targets([list(target.items()) for target in targets])
         return system
 
@@ -72,7 +80,8 @@ class Reducer:
             priority = list(reversed(range(self.family.size)))
             if totals and os.environ.get("ORD","1")=="1":
                 priority.sort(key=totals.__getitem__)
-            self.rules[sector] = SectorRules(self._generators, sector, self.family.cut, priority)
+            self.rules[sector] = SectorRules(self.generators, sector, self.family.cut, priority)
+            self.rules[sector].replayed = self.field.inputs is not None
         return self.rules[sector]
 
     def column_of(self, leftover: Indices) -> int:
@@ -81,11 +90,16 @@ class Reducer:
             self.leftovers.append(leftover)
         return self._columns[leftover]
 
+    def admit(self, top: int) -> list[int]:
+        """Tell the kernel of the non-zero sectors at and below `top`, and return them."""
+        below = self.sectors.below(top)
+        self._known.update(below)
+        self.generators.add_sectors(below)
+        return below
+
     def _admit(self, tops: set[int]) -> None:
         for top in maximal(tops - self._known):
-            below = self.sectors.below(top)
-            self._known.update(below)
-            self._generators.add_sectors(below)
+            self.admit(top)
 
 
 class TriangularSystem:

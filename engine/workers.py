@@ -1,8 +1,12 @@
-"""Run the kernel in threads, while the calling thread stays free for Ctrl-C, progress and the memory limit."""
+"""Run the kernel in threads, while the calling thread stays free for Ctrl-C, progress and the memory limit.
+
+The threads are plain ones because importing concurrent.futures would be a tenth of a small run.
+"""
 
 import copy
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from threading import Event, Thread
 from typing import TypeVar
 
 from syzibp.engine.field import Field
@@ -20,39 +24,62 @@ class Workers:
         self.memory = memory
         self.progress = progress
         self._field = field
-        self._pool: ThreadPoolExecutor | None = ThreadPoolExecutor(threads if field.inputs is None else 1)
+        self._threads = threads if field.inputs is None else 1
 
     def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._pool:
-            self._pool.shutdown()
+        pass
 
     def inside_thread(self) -> "Workers":
         """For work that is itself an item of `run`: it stays in its thread, and the outer call watches over it."""
         inner = copy.copy(self)
-        inner._pool, inner.progress = None, no_progress
+        inner._threads, inner.progress = 0, no_progress
         return inner
 
-    def run(self, function: Callable[[Item], Result], items: Sequence[Item], report: Callable[[], None]) -> list[Result]:
+    def run(
+        self, function: Callable[[Item], Result], items: Sequence[Item], report: Callable[[], None]
+    ) -> list[Result]:
         """The function of each item. If anything goes wrong, all work has stopped by the time this raises."""
-        if not self._pool:
+        if not self._threads or not items:
             return [function(item) for item in items]
-        futures = [self._pool.submit(function, item) for item in items]
+        waiting = deque(enumerate(items))
+        results: dict[int, Result] = {}
+        failures: list[BaseException] = []
+        over = Event()
+
+        def work() -> None:
+            while not over.is_set():
+                try:
+                    position, item = waiting.popleft()
+                except IndexError:
+                    return
+                try:
+                    results[position] = function(item)
+                except BaseException as error:
+                    failures.append(error)
+                if failures or len(results) == len(items):
+                    over.set()
+
+        threads = [Thread(target=work) for _ in range(min(self._threads, len(items)))]
         try:
+            for thread in threads:
+                thread.start()
             while True:
-                done, pending = wait(futures, timeout=0.03, return_when=FIRST_EXCEPTION)
-                for future in done:
-                    future.result()
+                finished = over.wait(0.03)
+                if failures:
+                    raise failures[0]
                 self.memory.check()
                 report()
-                if not pending:
-                    return [future.result() for future in futures]
+                if finished:
+                    return [results[position] for position in range(len(items))]
         except BaseException:
-            for future in futures:
-                future.cancel()
+            over.set()
             self._field.kernel.cancel(True)
-            wait(futures)
+            for thread in threads:
+                if thread.ident is not None:
+                    thread.join()
             self._field.kernel.cancel(False)
+            failures.clear()  # their tracebacks hold the unfinished systems
             raise

@@ -19,6 +19,9 @@ MAX_DEGREE = 5
 FIRST_BUDGET, LAST_BUDGET = 3_000, 3_000_000  # equations in one search
 TRACE = os.environ.get("TRACE")
 import time
+LADDER=eval(os.environ.get('L','(0,0,0),(1,0,1),(2,2,2)'))
+from collections import Counter
+PN=int(os.environ.get('PN',3)); PR=int(os.environ.get('PR',300))
 
 class NoRuleError(Exception):
     """The search ran out of means without showing that the integral is irreducible."""
@@ -44,7 +47,8 @@ class SectorRules:
         self._cut = cut
         self._everything = (1 << self.size) - 1
         self._syzygies: dict[int, SyzygyOperators] = {}
-        self._failed: set[tuple[int, int, Reach]] = set()
+        self._steps_tried: Counter[int] = Counter()
+        self.replayed = False
 
     @cached_property
     def plain(self) -> list[_core.Operator]:
@@ -57,8 +61,6 @@ class SectorRules:
         syzygies = self._syzygies_for(integral)
         if syzygies.degree < FIRST_DEGREE:
             self._raise_degree(syzygies, FIRST_DEGREE, integral)
-            return True
-        if self._row_reduce(syzygies, integral, 1):
             return True
         tried: set[object] = set()
         budget = FIRST_BUDGET
@@ -90,15 +92,30 @@ class SectorRules:
 
     def improve(self, integral: Excess, uses: int) -> None:
         """Recipes have served many integrals like this one: look for a single operator instead."""
-        self._row_reduce(self._syzygies_for(integral), integral, 1 if uses < 256 else 2)
+        face, syzygies = support_of(integral), self._syzygies_for(integral)
+        limit = uses * (PR if self.replayed else PN) // (face.bit_count() + 1)
+        while (steps := self._steps_tried[face] + 1) <= 2 and limit >= 20:
+            t0=time.thread_time()
+            reach = Reach(steps, steps + syzygies.degree, rank=steps)
+            numerators = self._everything & ~self.lines
+            equations = self.kernel.neighbourhood(syzygies.operators, integral, numerators, reach, min(limit, 12000))
+            if equations is None:
+                return
+            rule = row_reduced_rule(equations, integral)
+            if TRACE: print(f"{self.lines:b} step2", integral, steps, equations and len(equations), rule and len(rule.operator), f"{(time.thread_time()-t0)*1e3:.2f}")
+            if rule:
+                self._add(2, rule, integral)
+                return
+            self._steps_tried[face] = steps
+            limit //= 8
 
     def _attempts(
         self, syzygies: SyzygyOperators, integral: Excess
     ) -> Iterator[tuple[object, list[_core.Operator], int, Reach]]:
         numerators = self._everything & ~self.lines
         operators = syzygies.operators
-        for up, rank in ((1, 1), (2, 2)):
-            yield ("syzygy", up, rank), operators, numerators, Reach(up, up + syzygies.degree, rank=rank)
+        for up, down, rank in LADDER:
+            yield ("syzygy", up, down, rank), operators, numerators, Reach(up, down + syzygies.degree, rank=rank)
         total = sum(integral)
         yield "all", self.plain, self._everything, Reach(total + 1, total, 1, ANY, ANY)
         for up, rank in ((3, 3), (4, 4), (5, 5)):
@@ -124,15 +141,3 @@ class SectorRules:
         for operator in syzygies.raise_degree(degree):
             self._add(1, leading_rule(operator), integral)
         if TRACE: print(f"{self.lines:b} syz", integral, degree, [len(o) for o in syzygies.operators], f"{(time.thread_time()-t0)*1e3:.2f}")
-
-    def _row_reduce(self, syzygies: SyzygyOperators, integral: Excess, steps: int) -> bool:
-        reach = Reach(steps, steps + syzygies.degree, rank=steps)
-        t0=time.thread_time()
-        equations = self.kernel.neighbourhood(
-            syzygies.operators, integral, self._everything & ~self.lines, reach, FIRST_BUDGET * steps**2
-        )
-        rule = row_reduced_rule(equations, integral) if equations else None
-        if TRACE: print(f"{self.lines:b} step2", integral, steps, equations and len(equations), rule and len(rule.operator), f"{(time.thread_time()-t0)*1e3:.2f}")
-        if rule:
-            self._add(2, rule, integral)
-        return rule is not None

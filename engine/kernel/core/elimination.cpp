@@ -17,7 +17,7 @@ void Elimination::clear() {
     steps_.clear();
 }
 
-void Elimination::reduce(const SparseRow& row) {
+void Elimination::reduce(RowView row) {
     field_.poll();
     if (!rows_.empty() && rows_.back().pivot == NONE) rows_.pop_back();
     steps_.resize(rows_.empty() ? 0 : rows_.back().steps_end);
@@ -53,12 +53,12 @@ void Elimination::reduce(const SparseRow& row) {
     }
 }
 
-SparseRow Elimination::reduced(const SparseRow& row) {
+SparseRow Elimination::reduced(RowView row) {
     reduce(row);
     return left_;
 }
 
-u32 Elimination::insert(const SparseRow& row, u32 label) {
+u32 Elimination::insert(RowView row, u32 label) {
     reduce(row);
     size_t steps_begin = rows_.empty() ? 0 : rows_.back().steps_end;
     Row kept{entries_.size(), entries_.size(), steps_begin, steps_.size(), field_.one, label, NONE};
@@ -74,12 +74,26 @@ u32 Elimination::insert(const SparseRow& row, u32 label) {
     return kept.pivot;
 }
 
+std::pair<SparseRow, SparseRow> Elimination::reduced_with_weights(RowView row) {
+    reduce(row);
+    for (size_t k = rows_.empty() ? 0 : rows_.back().steps_end; k < steps_.size(); ++k)
+        weigh(steps_[k].index, steps_[k].value, field_.one);
+    return {left_, weighed_combination()};
+}
+
 SparseRow Elimination::last_combination() {
+    weigh(u32(rows_.size() - 1), field_.one, field_.one);
+    return weighed_combination();
+}
+
+inline void Elimination::weigh(u32 row, Value a, Value b) {
+    sums_.add(row, a, b);
+    occupied_[row / 64] |= u64(1) << row % 64;
+}
+
+SparseRow Elimination::weighed_combination() {
     SparseRow combination;
-    size_t last = rows_.size() - 1;
-    sums_.add(last, field_.one, field_.one);
-    occupied_[last / 64] |= u64(1) << last % 64;
-    for (size_t word = last / 64 + 1; word-- > 0;) {
+    for (size_t word = (rows_.size() + 63) / 64; word-- > 0;) {
         while (occupied_[word]) {
             int bit = 63 - __builtin_clzll(occupied_[word]);
             occupied_[word] ^= u64(1) << bit;
@@ -87,10 +101,7 @@ SparseRow Elimination::last_combination() {
             Value weight = field_.multiply(sums_.take(64 * word + bit), row.scale);
             if (!weight) continue;
             combination.push_back({row.label, weight});
-            for (size_t k = row.steps_begin; k < row.steps_end; ++k) {
-                sums_.add(steps_[k].index, weight, steps_[k].value);
-                occupied_[steps_[k].index / 64] |= u64(1) << steps_[k].index % 64;
-            }
+            for (size_t k = row.steps_begin; k < row.steps_end; ++k) weigh(steps_[k].index, weight, steps_[k].value);
         }
     }
     std::reverse(combination.begin(), combination.end());

@@ -2,12 +2,7 @@
 #pragma once
 
 #include "accumulator.hpp"
-
-struct Entry {
-    u32 index;
-    Value value;
-};
-using SparseRow = std::vector<Entry>;
+#include "matrix.hpp"
 
 class Elimination {
 public:
@@ -19,13 +14,16 @@ public:
     void clear();
 
     // Reduce the row by the earlier ones and keep what is left. Returns its pivot, or NONE if nothing is left.
-    u32 insert(const SparseRow& row, u32 label);
+    u32 insert(RowView row, u32 label);
+    bool is_pivot(u32 column) const { return row_of_[column] != NONE; }
 
     // What the last row became, as a combination of the labelled rows. A pivot has coefficient 1 in it.
     SparseRow last_combination();
 
     // The row reduced by those inserted, without keeping it.
-    SparseRow reduced(const SparseRow& row);
+    SparseRow reduced(RowView row);
+    // The same, and the combination of the labelled rows that was added to it.
+    std::pair<SparseRow, SparseRow> reduced_with_weights(RowView row);
 
 private:
     // scale * (inserted row + sum over steps of value * earlier row) = pivot + entries
@@ -35,7 +33,9 @@ private:
         u32 label, pivot;
     };
 
-    void reduce(const SparseRow& row);
+    void reduce(RowView row);
+    void weigh(u32 row, Value a, Value b);
+    SparseRow weighed_combination();
 
     Field field_;
     Accumulator sums_;

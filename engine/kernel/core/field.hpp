@@ -47,6 +47,7 @@ public:
         sum -= u128(prime & -u64(carry | (u64(sum >> 64) >= prime))) << 64;
     }
     Value times(Value a, Value b) const { return reduce(u128(a) * b); }
+    Value plus(Value a, Value b) const { return a >= prime - b ? a - (prime - b) : a + b; }
     Value negative(Value a) const { return a ? prime - a : 0; }
     Value encode(u64 residue) const { return times(residue, square_); }
     Value integer(int n) const { return n < 0 ? negative(encode(u64(-n))) : encode(u64(n)); }

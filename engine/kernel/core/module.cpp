@@ -2,6 +2,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "plain.hpp"
 #include "search.hpp"
 #include "syzygies.hpp"
 #include "system.hpp"
@@ -49,6 +50,18 @@ auto without_gil(Function function) {
 py::tuple to_tuple(const Point& point, int size) {
     py::tuple result(size);
     for (int i = 0; i < size; ++i) result[i] = point[i];
+    return result;
+}
+
+py::list to_tuples(const std::vector<Point>& points, int size) {
+    py::list result;
+    for (const Point& point : points) result.append(to_tuple(point, size));
+    return result;
+}
+
+py::dict to_dict(const Field& field, const Combination& terms, int size) {
+    py::dict result;
+    for (const auto& [point, value] : terms) result[to_tuple(point, size)] = field.decode(value);
     return result;
 }
 
@@ -277,6 +290,22 @@ void bind_rules(py::module_& module) {
         .def("add", py::overload_cast<std::shared_ptr<Recipe>, double>(&RuleBook::add));
 }
 
+void bind_plain_systems(py::module_& module) {
+    py::class_<Probe>(module, "Probe")
+        .def(py::init<const Generators&>())
+        .def("reaches", &Probe::reaches);
+
+    py::class_<PlainSystem>(module, "PlainSystem")
+        .def(py::init([](const Sector& sector, const std::vector<Point>& seeds, const std::vector<Point>& masters) {
+            return without_gil([&] { return std::make_unique<PlainSystem>(sector, seeds, masters); });
+        }))
+        .def("unsolved", [](const PlainSystem& self, int total) { return to_tuples(self.unsolved(total), self.size()); })
+        .def("absorb", [](PlainSystem& self, Probe& probe, Combination terms, size_t spare) {
+            for (auto& term : terms) term.second = self.field().encode(term.second);
+            return to_dict(self.field(), without_gil([&] { return self.absorb(probe, terms, spare); }), self.size());
+        });
+}
+
 void bind_system(py::module_& module) {
     py::class_<Flow, std::shared_ptr<Flow>>(module, "Flow")
         .def_readonly("sector", &Flow::sector)
@@ -306,18 +335,11 @@ void bind_system(py::module_& module) {
         })
         .def("leave", &System::leave)
         .def("outflows", &System::outflows)
-        .def("leftovers", [](const System& self) {
-            py::list points;
-            for (const Point& point : self.leftovers()) points.append(to_tuple(point, self.size()));
-            return points;
-        })
+        .def("leftovers", [](const System& self) { return to_tuples(self.leftovers(), self.size()); })
         .def("equations", [](const System& self) {
             py::list equations;
-            for (const auto& [integral, terms] : without_gil([&] { return self.equations(); })) {
-                py::dict right;
-                for (const auto& [point, value] : terms) right[to_tuple(point, self.size())] = self.field().decode(value);
-                equations.append(py::make_tuple(to_tuple(integral, self.size()), right));
-            }
+            for (const auto& [integral, terms] : without_gil([&] { return self.equations(); }))
+                equations.append(py::make_tuple(to_tuple(integral, self.size()), to_dict(self.field(), terms, self.size())));
             return equations;
         })
         .def_readonly("equation_count", &System::equation_count)
@@ -342,5 +364,6 @@ PYBIND11_MODULE(_core, module) {
     bind_arithmetic(module);
     bind_operators(module);
     bind_rules(module);
+    bind_plain_systems(module);
     bind_system(module);
 }

@@ -42,6 +42,7 @@ public:
             if (vanishes(term.shift)) continue;
             term.key = Key(term.shift, order_.size);
             std::tie(term.dots, term.rank) = order_.dots_and_rank(term.shift);
+            term.lowered = term.shift.where(order_.size, [](int x) { return x < 0; });
             terms.push_back(term);
             points.push_back(term.shift);
         }

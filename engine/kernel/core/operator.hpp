@@ -20,6 +20,7 @@ struct Term {
     Value constant;  // this and the slopes carry an extra factor 2^64, which evaluation takes off
     u32 slopes_begin, slopes_end;
     int dots, rank;
+    u32 lowered;  // the indices in which the shift is negative
     Point shift;
 };
 

@@ -4,7 +4,7 @@
 #pragma once
 
 #include <algorithm>
-#include <cstring>
+#include <numeric>
 
 #include "field.hpp"
 
@@ -31,6 +31,10 @@ struct Point {
     Point operator+(const Point& other) const { return with(other, [](int a, int b) { return a + b; }); }
     Point operator-(const Point& other) const { return with(other, [](int a, int b) { return a - b; }); }
 
+    // The same integral, in the sector that it has crossed into where its excesses are negative.
+    Point across() const { return with(*this, [](int x, int) { return x < 0 ? -x - 1 : x; }); }
+
+    int total() const { return std::accumulate(at.begin(), at.end(), 0); }
     bool in_sector() const {
         std::int16_t signs = 0;
         for (int i = 0; i < MAX_SIZE; ++i) signs |= at[i];
@@ -43,6 +47,8 @@ struct Point {
         return mask;
     }
 };
+
+using Combination = std::vector<std::pair<Point, Value>>;
 
 // The points with low <= point <= high.
 struct Box {
@@ -94,19 +100,17 @@ public:
     u32 count() const { return count_; }
     void prefetch(u64 hash) const { __builtin_prefetch(&slots_[hash >> shift_]); }
 
-    // The number of the point a + b.
+    // The number of the point a + b, or ABSENT.
+    static constexpr u32 ABSENT = ~0u;
+    u32 find(const Key& a, const Key& b) const { return slots_[slot_of(a, b)].successor - 1; }
+    u32 find(const Point& point) const { return find(Key(point, size_), Key()); }
+
+    // The same, but a new point gets the next number.
     u32 number(const Key& a, const Key& b) {
-        u64 hash = a.hash + b.hash;
-        size_t at = hash >> shift_;
-        for (; slots_[at].successor; at = (at + 1) & (slots_.size() - 1)) {
-            if (slots_[at].tag != u32(hash >> 32)) continue;
-            const u64* stored = &words_[size_t(slots_[at].successor - 1) * width_];
-            u64 difference = 0;
-            for (int w = 0; w < width_; ++w) difference |= stored[w] ^ (a.words[w] + b.words[w]);
-            if (!difference) return slots_[at].successor - 1;
-        }
+        size_t at = slot_of(a, b);
+        if (slots_[at].successor) return slots_[at].successor - 1;
         for (int w = 0; w < width_; ++w) words_.push_back(a.words[w] + b.words[w]);
-        slots_[at] = {u32(hash >> 32), ++count_};
+        slots_[at] = {u32((a.hash + b.hash) >> 32), ++count_};
         if (2 * size_t(count_) > slots_.size()) rehash();
         return count_ - 1;
     }
@@ -131,6 +135,19 @@ private:
     struct Slot {
         u32 tag, successor;
     };
+
+    size_t slot_of(const Key& a, const Key& b) const {
+        u64 hash = a.hash + b.hash;
+        size_t at = hash >> shift_;
+        for (; slots_[at].successor; at = (at + 1) & (slots_.size() - 1)) {
+            if (slots_[at].tag != u32(hash >> 32)) continue;
+            const u64* stored = &words_[size_t(slots_[at].successor - 1) * width_];
+            u64 difference = 0;
+            for (int w = 0; w < width_; ++w) difference |= stored[w] ^ (a.words[w] + b.words[w]);
+            if (!difference) break;
+        }
+        return at;
+    }
 
     void rehash() {
         if (shift_ == 32) throw std::length_error("too many integrals in one sector");
@@ -174,15 +191,30 @@ struct Order {
     }
     // Positions in `points`, highest first.
     std::vector<u32> descending(const std::vector<Point>& points) const {
-        std::vector<std::pair<int, int>> grades;
-        std::vector<u32> positions;
+        // As much of each weight as fits is packed into one word, which settles nearly every comparison.
+        Point low = Point::filled(MAX_EXCESS), high = Point::filled(-MAX_EXCESS);
         for (const Point& point : points) {
-            positions.push_back(u32(grades.size()));
-            grades.push_back(dots_and_rank(point));
+            low = low.with(point, [](int a, int b) { return std::min(a, b); });
+            high = high.with(point, [](int a, int b) { return std::max(a, b); });
         }
-        std::sort(positions.begin(), positions.end(), [&](u32 a, u32 b) {
-            return grades[a] != grades[b] ? grades[a] > grades[b] : breaks_tie_above(points[a], points[b]);
+        auto bits = [](int range) { return range > 0 ? 32 - __builtin_clz(u32(range)) : 0; };
+        auto [most_dots, most_rank] = dots_and_rank(high - low);
+        std::array<u64, MAX_SIZE> factor{};
+        int free = 64 - bits(most_dots) - bits(most_rank);
+        for (int i = 0; i < size; ++i)
+            if (high[i] > low[i]) factor[i] = u64(1) << (is_line(i) ? free + bits(most_rank) : free);
+        for (int i : priority)
+            if (high[i] > low[i] && (free -= bits(high[i] - low[i])) >= 0) factor[i] += u64(1) << free;
+        std::vector<std::pair<u64, u32>> weights(points.size());
+        for (u32 k = 0; k < points.size(); ++k) {
+            weights[k].second = k;
+            for (int i = 0; i < size; ++i) weights[k].first += factor[i] * u64(points[k][i] - low[i]);
+        }
+        std::sort(weights.begin(), weights.end(), [&](const auto& a, const auto& b) {
+            return a.first != b.first ? a.first > b.first : breaks_tie_above(points[a.second], points[b.second]);
         });
+        std::vector<u32> positions(points.size());
+        for (size_t k = 0; k < points.size(); ++k) positions[k] = weights[k].second;
         return positions;
     }
 };

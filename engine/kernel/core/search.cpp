@@ -1,7 +1,5 @@
 #include "search.hpp"
 
-#include <numeric>
-
 namespace {
 
 size_t count_at_or_above(const Order& order, const Operator& op, const Point& offset, std::pair<int, int> grade) {
@@ -28,10 +26,10 @@ bool visit_offsets(const Point& target, u32 movable, int up, int down, Point& of
 }
 
 // A column that only one row has cannot cancel, so that row is of no use.
-std::vector<u32> useful_rows(const std::vector<SparseRow>& rows, u32 target_column) {
+std::vector<u32> useful_rows(const Matrix& rows, u32 target_column) {
     std::vector<u32> count(target_column + 1), owners(target_column + 1), lonely, useful;
-    std::vector<char> dropped(rows.size());
-    for (u32 r = 0; r < rows.size(); ++r)
+    std::vector<char> dropped(rows.rows());
+    for (u32 r = 0; r < rows.rows(); ++r)
         for (const Entry& entry : rows[r]) ++count[entry.index], owners[entry.index] ^= r;
     for (u32 column = 0; column < target_column; ++column)
         if (count[column] == 1) lonely.push_back(column);
@@ -45,8 +43,8 @@ std::vector<u32> useful_rows(const std::vector<SparseRow>& rows, u32 target_colu
             if (--count[entry.index] == 1 && entry.index != target_column) lonely.push_back(entry.index);
         }
     }
-    for (u32 r = 0; count[target_column] && r < rows.size(); ++r)
-        if (!dropped[r] && !rows[r].empty()) useful.push_back(r);
+    for (u32 r = 0; count[target_column] && r < rows.rows(); ++r)
+        if (!dropped[r] && rows[r].size()) useful.push_back(r);
     return useful;
 }
 
@@ -87,14 +85,13 @@ SparseRow isolate(const Field& field, const Order& order, const std::vector<Part
     table.number(Point());
     std::vector<Point> shifts(1);
     std::vector<char> stays(1, true);
-    std::vector<SparseRow> rows(parts.size());
+    Matrix rows;
     for (size_t r = 0; r < parts.size(); ++r) {
         if (r % 1024 == 0) field.poll();
         const auto& [op, offset] = parts[r];
         Key key(offset, size);
         Point seed = target + offset;
         size_t count = terms_at_or_above(order, parts[r]);
-        rows[r].reserve(count);
         for (size_t t = 0; t < count; ++t) {
             const Term& term = op->terms[t];
             u32 shift = table.number(key, term.key);
@@ -103,32 +100,25 @@ SparseRow isolate(const Field& field, const Order& order, const std::vector<Part
                 stays.push_back(!((seed + term.shift).where(size, [](int x) { return x < 0; }) & ~symbolic));
             }
             if (!stays[shift]) continue;
-            if (Value value = op->coefficient(field, term, seed)) rows[r].push_back({shift * slots, value});
+            if (Value value = op->coefficient(field, term, seed)) rows.add(shift * slots, value);
             for (u32 k = term.slopes_begin; shift && symbolic && k < term.slopes_end; ++k) {
                 const Entry& slope = op->slopes[k];
                 u32 slot = __builtin_popcount(symbolic >> slope.index);
-                if (symbolic >> slope.index & 1) rows[r].push_back({shift * slots + slot, field.decode(slope.value)});
+                if (symbolic >> slope.index & 1) rows.add(shift * slots + slot, field.decode(slope.value));
             }
         }
+        rows.close_row();
     }
 
-    std::vector<u32> place(shifts.size()), sorted = order.descending(shifts);
-    for (u32 k = 0; k < sorted.size(); ++k) place[sorted[k]] = k;
-    const u32 target_column = place[0] * slots;
-    std::vector<u32> lead(rows.size(), target_column);
-    for (size_t r = 0; r < rows.size(); ++r) {
-        for (Entry& entry : rows[r]) {
-            entry.index = place[entry.index / slots] * slots + entry.index % slots;
-            lead[r] = std::min(lead[r], entry.index);
-        }
-    }
+    std::vector<u32> columns;
+    for (u32 place : inverse_permutation(order.descending(shifts)))
+        for (u32 slot = 0; slot < slots; ++slot) columns.push_back(place * slots + slot);
+    rows.renumber(columns);
+    const u32 target_column = columns[0];
 
     // Low and short equations first, so that the first success reaches no higher than it must.
     std::vector<u32> useful = useful_rows(rows, target_column);
-    std::sort(useful.begin(), useful.end(), [&](u32 a, u32 b) {
-        return std::make_tuple(lead[b], parts[a].op->terms.size(), a) <
-               std::make_tuple(lead[a], parts[b].op->terms.size(), b);
-    });
+    rows.sort_lowest_first(useful, [&](u32 row) { return parts[row].op->terms.size(); });
     Elimination elimination(field);
     elimination.grow(target_column + 1);
     for (u32 r : useful)

@@ -28,7 +28,8 @@ void System::place(u32 node) {
     auto& flow = outflows_[sector];
     if (!flow) (flow = std::make_shared<Flow>())->sector = sector;
     flow->upper.push_back(node);
-    for (int i = 0; i < size_; ++i) flow->excesses.push_back(std::int16_t(point[i] < 0 ? -point[i] - 1 : point[i]));
+    point = point.across();
+    flow->excesses.insert(flow->excesses.end(), point.at.begin(), point.at.begin() + size_);
 }
 
 inline void System::add_term(const Key& base, const Key& shift, Value coefficient) {
@@ -110,7 +111,7 @@ std::optional<Stop> System::expand(RuleBook& book) {
             if (!recipe) return Stop{integral, 0};
             // Each time a face has needed four times as many recipes, the search may look for something cheaper.
             size_t uses = book.count_recipe_use(integral);
-            if (uses >= 16 && !(uses & (uses - 1)) && __builtin_ctzll(uses) % 2 == 0) return Stop{integral, uses};
+            if (uses >= 4 && !(uses & (uses - 1)) && __builtin_ctzll(uses) % 2 == 0) return Stop{integral, uses};
             apply(*recipe, weights, integral);
             close_equation(node, field_.one);
         }

@@ -21,8 +21,6 @@ struct Stop {
     size_t uses;
 };
 
-using Combination = std::vector<std::pair<Point, Value>>;
-
 class System {
 public:
     System(const Sector& sector, bool recorded);

@@ -1,7 +1,5 @@
 #include "syzygies.hpp"
 
-#include <numeric>
-
 Syzygies::Syzygies(const Sector& sector, const std::vector<Point>& monomials, u32 dotted) : sector_(sector) {
     const Order& order = sector.order;
     const int size = order.size;
@@ -56,7 +54,7 @@ Syzygies::Syzygies(const Sector& sector, const std::vector<Point>& monomials, u3
             if (elimination.insert(constraints_.back(), u32(unknowns_.size() - 1)) != Elimination::NONE) continue;
             leading[g].push_back(monomial);
             solutions_.push_back(elimination.last_combination());
-            degrees_.push_back(std::accumulate(monomial.at.begin(), monomial.at.end(), 0));
+            degrees_.push_back(monomial.total());
         }
     }
 }

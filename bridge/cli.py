@@ -74,7 +74,10 @@ def _dispatch(words: Sequence[str]) -> int:
     module = import_module(f"syzibp.commands.{name.replace('-', '_')}")
     summary = COMMANDS[name]
     parser = argparse.ArgumentParser(
-        prog=f"syzibp {name}", description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        prog=f"syzibp {name}",
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        allow_abbrev=False,
+        formatter_class=lambda prog: argparse.HelpFormatter(prog, width=79),  # finding the width costs slow imports
     )
     module.add_arguments(parser)
     status: int = module.run(parser.parse_intermixed_args(words[1:]))

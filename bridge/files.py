@@ -14,11 +14,13 @@ from syzibp.engine.errors import InputError
 Content: TypeAlias = str | bytes | Iterable[str]
 PathLike: TypeAlias = str | os.PathLike[str]
 
+_BLOCK = 2**16
+
 
 def write_atomically(path: PathLike, content: Content, durable: bool = True) -> None:
     """Replace the file in one step. A link is followed, and a device or a pipe is written to directly.
 
-    Unless `durable`, it does not wait for the disk, so a power cut may leave the file damaged.
+    If `durable`, an existing file is replaced only once the disk has the new one, so a power cut cannot lose both.
     """
     try:
         if _is_stream(path):
@@ -87,7 +89,7 @@ def _replace(target: Path, content: Content, durable: bool) -> None:
     try:
         with open(temporary, "xb") as stream:
             _write(stream, content)
-            if durable:
+            if durable and target.exists():
                 os.fsync(stream.fileno())
         with contextlib.suppress(OSError):
             os.chmod(temporary, stat.S_IMODE(target.stat().st_mode))
@@ -100,8 +102,10 @@ def _replace(target: Path, content: Content, durable: bool) -> None:
 def _write(stream: BinaryIO, content: Content) -> None:
     if isinstance(content, bytes):
         stream.write(content)
+    elif isinstance(content, str):  # in blocks, which spares a second copy of a large table
+        stream.writelines(content[start : start + _BLOCK].encode() for start in range(0, len(content), _BLOCK))
     else:
-        stream.writelines(piece.encode() for piece in ([content] if isinstance(content, str) else content))
+        stream.writelines(piece.encode() for piece in content)
     stream.flush()
 
 

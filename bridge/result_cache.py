@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from syzibp.cache import cache_folder, digest, job_digest, read_checked, write_checked
-from syzibp.engine.errors import InputError
+from syzibp.engine.errors import InputError, SingularPointError
 from syzibp.engine.integrals import Combination, Integral, corner_of, sector_of
 from syzibp.engine.job import Job, Solution, without_unused
 from syzibp.engine.rational import RationalFunction
@@ -72,7 +72,10 @@ def _extended(
     """Solve the new targets together with the stored masters: if those are masters still, the stored rows hold."""
     missing = {key: target for key, target in zip(keys, job.targets, strict=True) if key not in rows}
     masters = [job.preferred[master] if isinstance(master, int) else master for master in known.masters]
-    fresh = solver(replace(job, targets=[*masters, *missing.values(), *tops]))
+    try:
+        fresh = solver(replace(job, targets=[*masters, *missing.values(), *tops]))
+    except SingularPointError:  # perhaps only in an integral that the user did not ask for
+        return solver(job)
     places = {master: k for k, master in enumerate(fresh.masters)}
     for master, row in zip(known.masters, fresh.rows, strict=False):
         if master not in places or row not in ({places[master]: 1}, {places[master]: {0: 1}}):

@@ -58,7 +58,7 @@ rules = SyzRules[j[F, 1, 1, 1, -2, 0], sunrise, "PreferredMasters" -> {j[F, 1, 1
 (*Fixing symbols makes a reduction faster. With all of them fixed, a prime makes it faster still.*)
 
 
-residues = SyzReduce[F[1, 1, 1, -20, 0], sunrise, "Values" -> {d -> 13/3, m2 -> 1, s -> 5}, Modulus -> 2^61 - 1]
+residues = SyzReduce[F[1, 1, 1, -20, 0], sunrise, "Values" -> {d -> 37/11, m2 -> 1, s -> 5}, Modulus -> 2^61 - 1]
 
 
 (* ::Text:: *)

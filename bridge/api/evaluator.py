@@ -48,14 +48,8 @@ class Evaluator:
     ) -> None:
         project, seen = joined(family)
         self._threads = thread_count(threads)
-        job = Job(
-            project.families,
-            targets_from(targets, project, seen),
-            symmetries=symmetries,
-            preferred=targets_from(masters, project, seen),
-            prefer_dots=prefer_dots,
-            threads=self._threads,
-        )
+        wanted, preferred = (targets_from(given, project, seen) for given in (targets, masters))
+        job = Job(project.families, wanted, symmetries, preferred, prefer_dots=prefer_dots, threads=self._threads)
         with terminal_progress(progress) as report:
             recording = record(job, fixed_values(job, project, at), report)
         warn_about(recording.solution)

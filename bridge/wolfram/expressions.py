@@ -22,7 +22,9 @@ from syzibp.parsers.wolfram.printer import quoted
 if TYPE_CHECKING:
     from syzibp.engine.symbolic.rule_set import RuleSet
 
-    Serializable = object  # an untyped base would switch off the checking of its subclasses
+    class Serializable:
+        """An untyped base would switch off the checking of its subclasses."""
+
 else:
     from wolframclient.serializers.serializable import WLSerializable as Serializable  # noqa: F401
 
@@ -123,7 +125,7 @@ def symbolic_rules(rule_set: "RuleSet") -> Expression:
     from syzibp.parsers.rule_export import rule_texts
 
     def name(plain: str) -> str:
-        return in_ascii(wolfram_text(variable(plain)).decode())
+        return wolfram_text(variable(plain)).decode()
 
     family = rule_set.family
     prefix = index_prefix([family.name, *family.symbols])

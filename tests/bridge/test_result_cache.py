@@ -52,6 +52,15 @@ def test_stored_targets_are_not_reduced_again(asked, options):
     assert dict(more) == dict(syzibp.reduce(family, ["B[2,2]", "B[1,4]"], cache=False, **options))
 
 
+def test_a_pole_in_an_integral_that_was_not_asked_for_does_no_harm():
+    """The kite has a pole at d = 4, which the factor cancels."""
+    lines = ["k^2", "l^2", "(k+p)^2", "(l+p)^2", "(k-l)^2"]
+    kite = syzibp.define_family("K", ["k", "l"], ["p"], lines, {"p^2": 1})
+    targets = ["(d-4)^3 K[1,1,1,1,1] + K[1,1,1,1,0]", "K[2,1,1,1,0]"]
+    syzibp.reduce(kite, targets[0], at={"d": 4})
+    assert syzibp.reduce(kite, targets, at={"d": 4})[targets[1]] == {kite(1, 1, 1, 1, 0): -1}
+
+
 def test_whatever_changes_the_result_misses(asked):
     massive = bubble("s")
     results = [

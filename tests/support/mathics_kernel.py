@@ -96,7 +96,10 @@ def evaluate(definitions, code):
         evaluation = Evaluation(definitions, output=collector, catch_interrupt=False)
         query = evaluation.parse_feeder(feeder)
         if query is not None:
-            evaluation.evaluate(query, format="unformatted")
+            try:
+                evaluation.evaluate(query, format="unformatted")
+            except SystemExit as stop:
+                return [*collector.lines, f"Exit: {stop.code}"]
     return collector.lines
 
 
@@ -115,8 +118,6 @@ def main():
     for line in sys.stdin:
         try:
             lines = evaluate(definitions, json.loads(line))
-        except SystemExit as stop:
-            lines = [f"Exit: {stop.code}"]
         except Exception:
             lines = [f"Mathics3::crash: {traceback.format_exc()}"]
         print(json.dumps(lines), file=answers, flush=True)

@@ -5,7 +5,9 @@ import re
 from pathlib import Path
 
 import pytest
+from wolframclient.serializers import export
 
+import syzibp
 from support.cli import run_cli
 from support.mathics import string
 
@@ -127,8 +129,18 @@ def test_symbolic_rules_reduce_without_the_engine(kernel):
         family = SyzFamily["b", {k}, {p}, {k^2, (k + p)^2}, {p^2 -> n1}];
         rules = SyzSymbolicRules[family, GLI["b", {3, 2}]];
     """)
-    closed = '(3 - d) (5 - d) (8 - d)/(2 n1^3) GLI["b", {1, 1}]'
-    assert_equal(kernel, 'GLI["b", {3, 2}] + GLI["b", {2, -3}] //. rules', closed)
+    found = '(GLI["b", {3, 2}] + GLI["b", {2, -3}] //. rules) /. GLI["b", {1, 1}] -> master'
+    assert_equal(kernel, found, "(3 - d) (5 - d) (8 - d)/(2 n1^3) master")
+
+
+def test_the_apis_objects_evaluate_in_a_kernel(kernel):
+    """A WolframLanguageSession is sent what `export` gives. A name that is a built-in's must stay a name."""
+    family = syzibp.define_family("Quit", ["k"], [], ["k^2 - μ"])
+    objects = [family, syzibp.reduce(family, "Quit[3]"), syzibp.symbolic_rules(family, [3])]
+    kernel.run(f"{{family, table, rules}} = {export(objects, target_format='wl').decode()};")
+    assert kernel.value('family["Propagators"] === {k^2 - μ}') == "True"
+    for found in ("Global`Quit[3] /. table", "Global`Quit[3] //. rules"):
+        assert_equal(kernel, found, "(d - 2) (d - 4)/(8 μ^2) Global`Quit[1]")
 
 
 def test_a_repeated_call_comes_from_the_cache(kernel):

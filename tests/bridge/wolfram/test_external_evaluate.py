@@ -13,6 +13,7 @@ from wolframclient.language.expression import WLFunction, WLSymbol
 from wolframclient.serializers import export
 
 from support.bubble import POINT, ratio
+from support.cli import run_cli
 
 LOOP = "from wolframclient.utils.externalevaluate import start_zmq_loop; start_zmq_loop()"
 OPERATIONS = {"Plus": sum, "Times": prod, "Power": lambda parts: parts[0] ** parts[1]}
@@ -82,3 +83,10 @@ def test_an_error_arrives_as_a_failure_and_the_session_lives_on(exchange):
     assert failure.head == wl.Failure
     assert "B[1] has 1 indices" in str(failure)
     assert exchange(command("Eval", "B(1, 2)")) == Global.B(1, 2)
+
+
+def test_a_wxf_file_holds_the_same_rules(examples, tmp_path):
+    assert run_cli("reduce", examples / "bubble.m", "F[3,2]", "-o", tmp_path / "table.wxf").status == 0
+    (rule,) = binary_deserialize((tmp_path / "table.wxf").read_bytes())
+    point = {Global.d: POINT["d"], Global.s: POINT["s"], Global.bubble(1, 1): 1}
+    assert (rule[0], number(rule[1], point)) == (Global.bubble(3, 2), ratio(3, 2))

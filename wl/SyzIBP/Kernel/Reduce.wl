@@ -16,7 +16,7 @@ SyzRules[expression_, families_, options : OptionsPattern[]] /; ! MatchQ[familie
 SyzRules[___] := wrongArguments[SyzRules];
 
 SyzMasters[families_, options : OptionsPattern[]] := call[SyzMasters, {options}, withFamilies[families, masters[None]]];
-SyzMasters[families_, sector_, options : OptionsPattern[]] :=
+SyzMasters[families_, sector : Except[_Rule], options : OptionsPattern[]] :=
   call[SyzMasters, {options}, withFamilies[families, masters[sectorIndices[sector]]]];
 SyzMasters[___] := wrongArguments[SyzMasters];
 

@@ -53,5 +53,5 @@ symbolNamed[name_String] := If[
 ];
 
 builtInQ[name_] := Names[name] =!= {} &&
-  (MemberQ[Attributes[name], Protected] ||
+  (MemberQ[ToExpression[name, InputForm, Attributes], Protected] ||
     ! StringFreeQ[name, "$"] && Names["System`" <> Last[StringSplit[name, "`"]]] =!= {});

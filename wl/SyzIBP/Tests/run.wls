@@ -1,7 +1,7 @@
 #!/usr/bin/env wolframscript
 (* Checks an installed SyzIBP` against closed forms and a plain IBP identity: wolframscript -file run.wls *)
 
-Get[FileNameJoin[{DirectoryName[DirectoryName[$InputFileName]], "Kernel", "init.m"}]];
+Get[FileNameJoin[{DirectoryName[DirectoryName[ExpandFileName[$InputFileName]]], "Kernel", "init.m"}]];
 
 passed = 0;
 failed = 0;

@@ -94,8 +94,8 @@ def solve_with_rules(
         apply = ForeignRules(path, job, targets, values, progress).apply
 
     def solve(field: Field) -> Solution[int]:
-        with Workers(field, job.threads, MemoryGuard(job.memory_limit), progress) as workers:
-            return _without_unused(_in_chosen_basis(apply(field, workers), job, values, field, workers))
+        workers = Workers(field, job.threads, MemoryGuard(job.memory_limit), progress)
+        return _without_unused(_in_chosen_basis(apply(field, workers), job, values, field, workers))
 
     return _exactly(solve, job, values, progress) if modulus is None else solve(Field(modulus, values))
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -18,6 +19,7 @@ from syzibp.engine.symbolic.rule import Part, Rule
 from syzibp.engine.symbolic.rule_set import Gap, RuleSet, fingerprint
 
 KIND, VERSION = "syzibp rules", 1
+_EXPANDED = re.compile(r"(?:[-+*]?(?:[0-9]++|x[0-9]{1,3}+(?:\^[0-9]{1,3}+)?)(?![0-9x]))++")
 
 
 def write_rule_file(rule_set: RuleSet) -> str:
@@ -103,7 +105,7 @@ def _rule_set(content: Mapping[str, Any], family: Family) -> RuleSet:
     def integral(indices: Sequence[int]) -> Integral:
         return Integral(family.name, family.checked_indices(indices))
 
-    def function(*parts: Sequence[str]) -> RationalFunction:
+    def function(*parts: str) -> RationalFunction:
         return RationalFunction(ring.symbols, *(_polynomial(part, len(ring.symbols)) for part in parts))
 
     def relations(data: Sequence[Any]) -> dict[Integral, Combination]:
@@ -146,23 +148,15 @@ def _relations_data(relations: Mapping[Integral, Combination], symbols: tuple[st
     return [[left.indices, [term(*pair) for pair in right.items()]] for left, right in relations.items()]
 
 
-def _data(polynomial: fmpz_mpoly) -> list[str]:
-    """Each term as its coefficient and then the numbers of its factors: "-3 0 5 5" is -3 x0 x5^2."""
-    return [
-        " ".join([str(coefficient), *(str(i) for i, power in enumerate(powers) if power for _ in range(power))])
-        for powers, coefficient in polynomial.terms()
-    ]
+def _data(polynomial: fmpz_mpoly) -> str:
+    return str(polynomial).replace(" ", "")
 
 
-def _polynomial(data: Sequence[str], variables: int) -> fmpz_mpoly:
-    terms = {}
-    for text in data:
-        coefficient, *factors = text.split()
-        powers = [0] * variables
-        for factor in factors:
-            powers[int(factor)] += 1
-        terms[tuple(powers)] = fmpz(coefficient)
-    return polynomial_ring(variables).from_dict(terms)
+def _polynomial(text: str, variables: int) -> fmpz_mpoly:
+    """FLINT's parser is the fast one, but it gets only expanded polynomials, which cannot blow up."""
+    if not _EXPANDED.fullmatch(text):
+        raise ValueError
+    return fmpz_mpoly(text, polynomial_ring(variables))
 
 
 def _box(data: Sequence[Sequence[Any]]) -> Box:

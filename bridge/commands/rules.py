@@ -4,7 +4,6 @@ import argparse
 import os
 
 from syzibp.commands import options
-from syzibp.commands.info import _indices
 from syzibp.files import check_output, write_result
 from syzibp.jobs import available_cores, family_named
 from syzibp.parsers.rule_export import write_wolfram_rules
@@ -40,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_output(output, [arguments.project])
     wolfram = output is None or os.path.splitext(output)[1].lower() in (".m", ".wl")
     format_name = arguments.format or ("mathematica" if wolfram else "json")
-    sector = _indices(arguments.sector)
+    sector = options.parse_sector(arguments.sector)
     project = options.load_project(arguments)
     with terminal_progress() as progress:
         rule_set = build_rules(
@@ -60,6 +59,8 @@ def run(arguments: argparse.Namespace) -> int:
         tell(report)
     else:
         write_result(None, f"{report}\n")
+    for note in rule_set.notes:
+        tell(f"note: {note}")
     warnings = doubts(rule_set)
     for warning in warnings:
         tell(f"warning: {warning}")

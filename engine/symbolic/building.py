@@ -2,12 +2,12 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from math import prod
-from operator import add
+from operator import add, mul
 from typing import TypeAlias
 
 from syzibp.engine.errors import InputError, ReductionError
@@ -21,6 +21,7 @@ from syzibp.engine.reconstruction.residues import fresh_prime
 from syzibp.engine.reduction import reduce_at_point
 from syzibp.engine.sectors import Sectors
 from syzibp.engine.symbolic.covering import Covering
+from syzibp.engine.symbolic.regions import Box
 from syzibp.engine.symbolic.rule import Rule
 from syzibp.engine.symbolic.rule_set import Gap, RuleSet
 from syzibp.engine.symbolic.search import Search
@@ -41,12 +42,13 @@ def build_rule_set(
     job = replace(job, families=[replace(family, top_sectors=(*family.top_sectors, sector_of(top)))])
     plain = replace(job, symmetries=False)
     _check(rule_set, plain, progress)
-    rule_set.direct, unconfirmed = _relations(points, plain, solve)
+    rule_set.direct, last = _relations(points, plain, solve)
     rule_set.ibp_masters = [point for point in points if point not in rule_set.direct]
     if job.symmetries:
-        rule_set.symmetries, unconfirmed = _relations(rule_set.ibp_masters, job, solve)
-    doubtful = {sector_of(integral.indices) for integral in unconfirmed}
+        rule_set.symmetries, last = _relations(rule_set.ibp_masters, job, solve)
+    doubtful = {sector_of(integral.indices) for integral in last.unconfirmed}
     rule_set.unconfirmed = [master for master in rule_set.masters if sector_of(master.indices) in doubtful]
+    rule_set.notes = last.notes
     return rule_set
 
 
@@ -61,13 +63,14 @@ def _cover(rule_set: RuleSet, progress: Progress) -> list[Integral]:
         search = Search(family, rule_set.values, rule_set.ring, sectors, sector)
         covering = Covering(search, sector, support_of(excess_of(top)) & sector)
         covered: set[Excess] = set()
-        while dots := sorted(wanted[sector] - covered):
-            for choice in dots:
+        while choices := sorted(wanted[sector] - covered):
+            for dots in choices:
                 progress("building rules", done, len(sectors))
-                for indices in {x for rule in covering.cover(choice) for x in _dots_reached(rule, choice)}:
-                    wanted[sector_of(indices)].add(excess_of(indices))
-            covered.update(dots)
-        rules += covering.rules
+                covering.cover(dots)
+            covered.update(choices)
+            for indices in {indices for rule in covering.rules for indices in _powers_reached(rule, covered)}:
+                wanted[sector_of(indices)].add(excess_of(indices))
+        rules += sorted(covering.rules, key=lambda rule: len(rule.expansion.terms) if rule.expansion else 0)
         gaps += (Gap(sector, region) for region in covering.uncovered)
         points += (indices_at(point, sector) for point in covering.points)
     rule_set.rules, rule_set.uncovered = rules, gaps
@@ -82,11 +85,15 @@ def _dots_below(top: Indices, sectors: Sequence[int]) -> dict[int, set[Excess]]:
     return defaultdict(set, {sector: set(product(*choices)) for sector, choices in ranges.items()})
 
 
-def _dots_reached(rule: Rule, dots: Excess) -> Iterator[Indices]:
+def _powers_reached(rule: Rule, covered: Iterable[Excess]) -> Iterator[Indices]:
     """The powers of the lines on the right side. A rule from plain identities can move a dot to another line."""
     assert rule.expansion is not None
-    for shift in rule.expansion.terms:
-        yield tuple(max(x + 1, 0) if rule.sector >> i & 1 else 0 for i, x in enumerate(map(add, dots, shift)))
+    is_line = [rule.sector >> i & 1 for i in range(rule.ring.size)]
+    shifts = {tuple(map(mul, is_line, shift)) for shift in rule.expansion.terms}
+    for dots in covered:
+        if rule.region.box.meet(Box.of_dots(rule.sector, dots)):
+            for shift in shifts:
+                yield tuple(max(x + step + line, 0) for x, step, line in zip(dots, shift, is_line, strict=True))
 
 
 def _check(rule_set: RuleSet, job: Job, progress: Progress) -> None:
@@ -123,10 +130,10 @@ def _instance(rule: Rule, family: Family, point: Mapping[str, int], prime: int) 
 
 def _relations(
     integrals: Sequence[Integral], job: Job, solve: SolveExactly
-) -> tuple[dict[Integral, Combination], list[Integral]]:
-    """Each integral that depends on earlier ones, in terms of those, and the engine's unconfirmed masters."""
+) -> tuple[dict[Integral, Combination], Solution[RationalFunction]]:
+    """Each integral that depends on earlier ones, in terms of those, and the reduction that shows it."""
     if not integrals:
-        return {}, []
+        return {}, Solution([], [])
     solution = solve(replace(job, targets=integrals))
     first = len(solution.masters)
     echelon = ReducedRows(first)
@@ -134,4 +141,4 @@ def _relations(
     for label, (integral, row) in enumerate(zip(integrals, solution.rows, strict=True), first):
         if (left := echelon.insert({**row, label: ONE})) is not None:
             relations[integral] = {integrals[k - first]: -left[k] for k in sorted(left) if k != label}
-    return relations, solution.unconfirmed
+    return relations, solution

@@ -22,12 +22,10 @@ class Covering:
         self.uncovered: list[Region] = []
         self._search, self._sector, self._dotted = search, sector, dotted
 
-    def cover(self, dots: Excess) -> list[Rule]:
-        """Cover the integrals with these dots and any numerators. Returns the rules that this takes."""
+    def cover(self, dots: Excess) -> None:
+        """Cover the integrals with these dots and any numerators."""
         dotted = support_of(dots) and support_of(dots) | self._dotted
-        whole = Box(dots, tuple(x if self._sector >> i & 1 else None for i, x in enumerate(dots)))
-        used: list[Rule] = []
-        regions = _left_by(self.rules, [Region(whole)], used)
+        regions, _ = _left_by(self.rules, [Region(Box.of_dots(self._sector, dots))])
         searches: Counter[str] = Counter()
         for round_number in range(MAX_ROUNDS):
             if not regions or len(regions) > MAX_REGIONS:
@@ -35,14 +33,13 @@ class Covering:
             candidates = self._candidates(regions, dotted, searches, leading=round_number == 0)
             if not candidates:
                 break
-            regions = _left_by(self._search.exact(candidates), regions, used)
-        self.rules += [rule for rule in used if rule not in self.rules]
-        for region in (piece for region in regions for piece in region.slices()):
+            regions, useful = _left_by(self._search.exact(candidates), regions)
+            self.rules += useful
+        for region in (piece for whole in regions for piece in whole.slices()):
             if region.free:
                 self.uncovered.append(region)
             else:
                 self.points.add(region.box.low)
-        return used
 
     def _candidates(self, regions: list[Region], dotted: int, searches: Counter[str], leading: bool) -> list[Candidate]:
         """Rules that would do if no pivot ever vanished. Making them exact is cheaper for many at once."""
@@ -55,10 +52,9 @@ class Covering:
         while regions and len(regions) <= MAX_REGIONS:
             widest = max(regions, key=lambda region: (region.dimension, -sum(region.box.low)))
             regions.remove(widest)
-            region, *others = widest.slices() or [None]
-            regions += others
-            key = repr(region)
-            if region is None or searches[key] >= MAX_SEARCHES:
+            slices = widest.slices()
+            regions += slices[1:]
+            if not slices or searches[key := repr(region := slices[0])] >= MAX_SEARCHES:
                 continue
             found = self._search.rule_for(region, dotted)
             searches[key] += 1 if found else MAX_SEARCHES
@@ -69,15 +65,16 @@ class Covering:
         return candidates
 
 
-def _left_by(rules: Iterable[Rule], regions: list[Region], used: list[Rule]) -> list[Region]:
-    """What the rules leave of the regions. Those that take something are added to `used`."""
+def _left_by(rules: Iterable[Rule], regions: list[Region]) -> tuple[list[Region], list[Rule]]:
+    """What the rules leave of the regions, and those rules that take something."""
+    useful = []
     for rule in rules:
         if any(rule.region.box.meet(region.box) for region in regions) and rule.expansion:
             left = _without(regions, rule.region, rule.expansion.exceptions)
             if left is not None:
-                used.append(rule)
+                useful.append(rule)
                 regions = left
-    return regions
+    return regions, useful
 
 
 def _without(regions: Sequence[Region], taken: Region, exceptions: Sequence[Equations] = ()) -> list[Region] | None:

@@ -27,6 +27,11 @@ class Box(NamedTuple):
     low: Excess
     high: tuple[int | None, ...]
 
+    @classmethod
+    def of_dots(cls, sector: int, dots: Excess) -> "Box":
+        """The integrals with these dots and any numerators: a sector in the paper's sense."""
+        return cls(dots, tuple(x if sector >> i & 1 else None for i, x in enumerate(dots)))
+
     def meet(self, other: "Box") -> "Box | None":
         low = tuple(map(max, self.low, other.low))
         high = tuple(
@@ -193,7 +198,7 @@ def _eliminated(polynomial: fmpz_mpoly, solved: dict[int, fmpz_mpoly]) -> fmpz_m
 
 
 def _primitive(polynomial: fmpz_mpoly) -> fmpz_mpoly:
-    content = polynomial.content()
+    content = gcd(*map(int, polynomial.coeffs()))
     return polynomial / (content if polynomial.leading_coefficient() > 0 else -content)
 
 

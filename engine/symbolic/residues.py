@@ -23,6 +23,9 @@ class IndexPolynomials:
 
     def residues(self, polynomial: fmpz_mpoly, names: Sequence[str], indices: Sequence[str]) -> Residues:
         """`names` are the polynomial's variables. Those among `indices` stay symbolic."""
+        if self._field.inputs is None:  # nothing is recorded, so FLINT can put in the values
+            point = self._field.point
+            polynomial = polynomial.subs({i: point[x] for i, x in enumerate(names) if x in point and x not in indices})
         products = defaultdict(list)
         for powers, coefficient in polynomial.terms():
             factors = [name for name, power in zip(names, powers, strict=True) if power for _ in range(power)]
@@ -36,6 +39,8 @@ class IndexPolynomials:
         return self._field.kernel.dot(pairs)
 
     def _integer(self, number: int) -> int:
+        if self._field.inputs is None:
+            return number % self._field.prime
         if number not in self._integers:
             self._integers[number] = self._field.evaluate(RationalFunction.of(number))
         return self._integers[number]

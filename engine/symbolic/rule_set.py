@@ -43,6 +43,7 @@ class RuleSet:
     symmetries: Mapping[Integral, Combination] | None = None
     uncovered: Sequence[Gap] = ()
     unconfirmed: Sequence[Integral] = ()  # masters that the independent check could not confirm
+    notes: Sequence[str] = ()  # for the user
 
     @property
     def ring(self) -> Ring:

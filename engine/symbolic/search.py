@@ -13,6 +13,7 @@ from syzibp.engine.excess import Excess, support_of
 from syzibp.engine.family import Family
 from syzibp.engine.field import Field
 from syzibp.engine.kernel import _core
+from syzibp.engine.queue import kernel_generators
 from syzibp.engine.reduction import RECORDING_PRIME
 from syzibp.engine.rules.reach import ANY, Reach
 from syzibp.engine.symbolic.operators import Operator, Ring
@@ -46,7 +47,8 @@ class Attempt(NamedTuple):
 
 
 def _attempts(degree: int | None, *ups: int, dots: int = 0) -> list[Attempt]:
-    return [Attempt(step, degree, up, dots) for step in (2, 3) for up in ups]
+    """Step 3 comes before a wider step 2, whose coefficients tend to be far larger."""
+    return [Attempt(step, degree, up, dots) for up in ups for step in (2, 3)]
 
 
 FOR_POINTS = [Attempt(2, 2, 1), Attempt(2, 2, 2)]
@@ -149,10 +151,3 @@ class Search:
     def _single(self, step: int, rule: _core.Rule) -> Candidate:
         offset = tuple(-x for x in self._kernel.terms(rule.operator)[rule.pivot][0])
         return Candidate(step, Region(Box(*self._kernel.box(rule))), [(rule.operator, offset)])
-
-
-def kernel_generators(family: Family, field: Field) -> _core.Generators:
-    from syzibp.engine.queue import Reducer
-
-    r = Reducer(family, None, field, None)
-    return getattr(r, "generators", None) or r._generators

@@ -14,7 +14,6 @@ from syzibp.engine.symbolic.operators import Operator
 from syzibp.engine.symbolic.residues import IndexPolynomials
 from syzibp.engine.symbolic.rule import Rule
 from syzibp.engine.symbolic.rule_set import RuleSet
-from syzibp.engine.symbolic.search import kernel_generators
 from syzibp.engine.workers import Workers
 
 
@@ -48,12 +47,10 @@ class _StoredReducer(Reducer):
     def __init__(self, rule_set: RuleSet, field: Field, workers: Workers) -> None:
         super().__init__(rule_set.family, Sectors(rule_set.family, rule_set.values), field, workers)
         self._rule_set = rule_set
-        self._stored_generators = kernel_generators(rule_set.family, field)
-        self._stored_generators.add_sectors(rule_set.sectors)
 
     def rules_of(self, sector: int, inflows: Sequence[_core.Flow] = ()) -> SectorRules:
         if sector not in self.rules:
-            self.rules[sector] = _StoredRules(self._rule_set, sector, self._stored_generators, self.field)
+            self.rules[sector] = _StoredRules(self._rule_set, sector, self.generators, self.field)
         return self.rules[sector]
 
 

@@ -76,8 +76,7 @@ def list_masters(
     values = _without(values or {}, special_dimensions(job, values or {}))
     point = {name: Fraction(value) for name, value in _random_point(job, values).items()}
     field = Field(RECORDING_PRIME, {**point, **values})
-    with _workers(job, field, progress) as workers:
-        return Pipeline(job, values, field, workers).all_masters()
+    return _pipeline(job, values, field, progress).all_masters()
 
 
 def _solve(
@@ -89,18 +88,17 @@ def _solve(
     solve_cuts: SolveCuts | None = None,
 ) -> Solution[int]:
     examine = examine and not looks_generic(job, values)
+    pipeline = _pipeline(job, values, field, progress, solve_cuts)
     try:
-        with _workers(job, field, progress) as workers:
-            pipeline = Pipeline(job, values, field, workers, solve_cuts)
-            solution = pipeline.solve()
-            if not examine:
-                return solution
-            listing, masters = pipeline.plain_job(), pipeline.plain_basis().masters
+        solution = pipeline.solve()
+        if not examine:
+            return solution
+        listing, masters = pipeline.plain_job(), pipeline.plain_basis().masters
     except ReductionError as error:
         if not examine or isinstance(error, MemoryLimitError):
             raise
         _refuse_a_pole(job, values, progress)
-        raise SingularPointError(f"singular point: the reduction exists nearby, but here it {error}") from None
+        raise SingularPointError(f"singular point: the reduction exists nearby, but fails here: {error}") from None
     del pipeline
 
     def report(stage: str, done: int, total: int) -> None:
@@ -143,8 +141,11 @@ def recording_of(field: Field, solution: Solution[int]) -> Recording:
     return Recording(tuple(field.inputs or ()), field.program(list(outputs)), replace(solution, rows=rows))
 
 
-def _workers(job: Job, field: Field, progress: Progress) -> Workers:
-    return Workers(field, job.threads, MemoryGuard(job.memory_limit), progress)
+def _pipeline(
+    job: Job, values: Mapping[str, Fraction], field: Field, progress: Progress, solve_cuts: SolveCuts | None = None
+) -> Pipeline:
+    workers = Workers(field, job.threads, MemoryGuard(job.memory_limit), progress)
+    return Pipeline(job, values, field, workers, solve_cuts)
 
 
 def _without(values: Mapping[str, Fraction], names: Mapping[str, Fraction]) -> dict[str, Fraction]:

@@ -41,7 +41,7 @@ def read_project(path: PathLike) -> Project:
         from syzibp.parsers.fire.config import read_config
 
         return read_config(path).project
-    if text.lstrip().startswith(("Internal", "External", "Propagators", "Replacements", "(*")):
+    if text.lstrip().startswith(("Internal", "External", "Propagators", "Replacements", "Get[", "(*")):
         family = plain_family(Source(text, path), path.stem)
         if family is not None:
             return Project([family])

@@ -64,7 +64,8 @@ def apply_rules(
     products: list[Relation] = []
     for left, right in rules:
         (replacements if lone_symbol(left) or momenta.isdisjoint(left.free_symbols) else products).append((left, right))
-    values, gone = [*propagators, *(side for rule in products for side in rule)], set()
+    values = [*propagators, *(side for rule in products for side in rule)]
+    gone: set[str] = set()
     while replacements:
         (left, right), *replacements = replacements
         if left.free_symbols & right.free_symbols:

@@ -1,4 +1,4 @@
-"""The fast path for a preparation file that only assigns the four lists: it needs no grammar and no evaluator."""
+"""The fast path for a preparation file that assigns the four lists and does little else. It needs no grammar and no evaluator."""
 
 import re
 
@@ -9,15 +9,18 @@ from syzibp.parsers.kinematics import family_with_rules, lone_symbol
 from syzibp.parsers.wolfram.infix import NotPlain, plain_entries
 from syzibp.parsers.wolfram.source import Source
 
-_ASSIGNMENT = re.compile(
-    r"\s*+(Internal|External|Propagators|Replacements)[ \t]*+=\s*+(\{[^{}_]*+\})[ \t]*+(?:;|\n|\Z)"
-)
+_END = r"[ \t]*+(?:;|\n|\Z)"
+_LOADING = rf'\s*+Get\["(?:[^"]*/)?FIRE[0-9]\.m"\]{_END}'
+_SWITCH = r"\s*(?:AutoDetectRestrictions|LI|Parallel)\s*->\s*(?:True|False)\s*"
+_SAVING = rf'(?:\s*+(?:PrepareIBP\[\]|Prepare\[(?:{_SWITCH},?)*\]|SaveStart\["[^"]*"\]|Quit\[\]){_END})*+'
+_ASSIGNMENT = re.compile(rf"\s*+(Internal|External|Propagators|Replacements)[ \t]*+=\s*+(\{{[^{{}}_]*+\}}){_END}")
 
 
 def plain_family(source: Source, name: str) -> Family | None:
     """None if the file has anything else in it, or anything wrong, which the full reader then places."""
     values: dict[str, list[RationalFunction]] = {}
-    rules, position = [], 0
+    loading = "Get[" in source.text and re.match(_LOADING, source.text)
+    rules, position = [], loading.end() if loading else 0
     try:
         while match := _ASSIGNMENT.match(source.text, position):
             if match[1] in values or re.search(r"[{,]\s*,|,\s*\}", match[2]):
@@ -28,7 +31,8 @@ def plain_family(source: Source, name: str) -> Family | None:
                     return None
                 values[match[1]].append(value)
                 rules += [] if left is None else [(left, value)]
-        if len(values) < 4 or source.text[position:].strip():
+        rest = source.text[position:].strip()
+        if len(values) < 4 or (rest and not re.fullmatch(_SAVING, rest)):
             return None
         loops, externals = ([lone_symbol(x) or "" for x in values[key]] for key in ("Internal", "External"))
         return (

@@ -152,7 +152,10 @@ class _Shapes(Heads):
         self._forms: dict[tuple[str, tuple[str, ...]], IndexForm] = {}
 
     def integral(self, spelling: Written) -> Integral | None:
-        return self._stand_in(spelling.head, spelling.label, tuple(map(str, spelling.indices)))
+        head, label, indices = spelling
+        if label and not label.isdigit() and head not in ("j", "GLI"):  # the n of F[n,1] is an index
+            return self._stand_in(head, None, (label, *map(str, indices)))
+        return self._stand_in(head, label, tuple(map(str, indices)))
 
     def symbolic(self, head: str, arguments: str) -> Integral | None:
         items = tuple(re.sub(r"[\s{}]", "", arguments).split(","))

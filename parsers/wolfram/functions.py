@@ -137,7 +137,8 @@ def _of_numbers(name: str, numbers: Sequence[int | Fraction]) -> Node | None:
         case "Min" | "Max", (_, *_):
             return min(numbers) if name == "Min" else max(numbers)
         case "Abs" | "Sign", (x,):
-            return abs(x) if name == "Abs" else (x > 0) - (x < 0)
+            sign = (x > 0) - (x < 0)
+            return sign * x if name == "Abs" else sign
         case "Floor" | "Ceiling", (x,):
             return floor(x) if name == "Floor" else ceil(x)
         case "Mod" | "Quotient", (x, y) if y:

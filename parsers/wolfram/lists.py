@@ -28,21 +28,21 @@ def list_function(node: Call, spend: Spend) -> Node | None:
         case "Part", (Call(name="List" | "Rule") as whole, *places):
             return _part(whole, places)
         case "Part" | "Lookup", (Call(name="Association") as table, str() as key, *places):
-            value = looked_up(table, key)
-            return _part(value, places) if value is not None and node.name == "Part" else value
+            found = _looked_up(table, key)
+            return _part(found, places) if found is not None and node.name == "Part" else found
         case "Keys" | "Values", (Call(name="Association" | "List") as table,) if all(map(is_rule, table.arguments)):
             return _part(list_of(table.arguments), [Symbol("All"), 1 if node.name == "Keys" else 2])
         case "Normal", (Call(name="Association") as table,):
             return list_of(table.arguments)
-        case "Association", _ if (table_ := _association(flattened(list_of(node.arguments)))) is not None:
-            return table_
+        case "Association", items:
+            return _association(flattened(list_of(items)))
         case name, (Call(name="List") as whole, *rest):
             for function in (_cut_or_extended, _rearranged, _combined):
                 if (result := function(name, whole.arguments, rest, spend)) is not None:
                     return list_of(result)
             return _of_whole(name, whole, rest)
         case _, (key,) if is_call(node.head, "Association"):
-            return looked_up(node.head, key)
+            return _looked_up(node.head, key)
     return None
 
 
@@ -58,7 +58,7 @@ def arithmetic_range(bounds: Sequence[Node], spend: Spend) -> list[Node] | None:
     return [exact(first + i * step) for i in range(count)]
 
 
-def looked_up(association: Call, key: Node) -> Node | None:
+def _looked_up(association: Call, key: Node) -> Node | None:
     return next((x.arguments[1] for x in association.arguments if is_rule(x) and x.arguments[0] == key), None)
 
 

@@ -75,6 +75,7 @@ Cell[BoxData[RowBox[{"Replacements={p1^2", "\[Rule]", "0,p2^2->m^2,p1 p2->", Fra
 """
 SPELLINGS = {
     "plain": PLAIN,
+    "plain with FIRE's calls": f'Get["a/FIRE6.m"];\n{PLAIN}PrepareIBP[];\nPrepare[LI -> True];\nSaveStart["x"];\n',
     "fire": """#!/usr/bin/env wolframscript
 If[$FrontEnd === Null, SetDirectory[DirectoryName[$InputFileName]], SetDirectory[NotebookDirectory[]]];
 Get[Environment["FIRE"]];
@@ -251,7 +252,8 @@ def test_indexed_symbols(read):
         ("s/2", "s/0", "line 5, .*division by zero"),
         ("s/2", "s, s -> t, t -> s", "circle"),
         ("s/2", "s, s -> (a + b)^1000, a -> (c + e)^1000", "limit"),
-        ("{p1, p2}", "{p1, k}", "listed twice"),
+        ("{p1, p2}", "{p1, p2, k}", "listed twice"),
+        ("{p1, p2}", "{p1}", "if p2 is a momentum"),
         ("{p1, p2}", "p1", "line 2, .*must be a list"),
         ("{k}", "{k, k2, k3, k4, k5, k6, k7}", "limit is 32"),
         ("Propagators", "Propagator", "Propagators is not defined"),

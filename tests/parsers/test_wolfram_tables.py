@@ -175,9 +175,15 @@ def test_litered_rules_with_their_conditions(saved, saving):
     assert second.line - first.line == 3
 
 
+def test_a_bare_first_index_is_no_name_of_a_basis(saved):
+    (rule,) = read_symbolic_rules(saved("{bubble[n_, 1] :> n*bubble[n, 0]}"), PROJECT)
+    assert rule.apply((3, 1)) == {bubble.integral(3, 0): 3}
+
+
 def test_a_map_between_sectors_is_the_same_in_litered_and_in_fires_lbases(saved):
     """I(n1, n2) = I(0, n1) (D1 - s)^-n2, where D1 lowers the first index."""
-    rule = "{j[bubble, n1_?Positive, n2_?NonPositive] :> Expand[j[bubble, 0, n1]/(j[bubble, -1, 0] - s*j[bubble, 0, 0])^n2]}"
+    rule = "{j[bubble, n1_?Positive, n2_?NonPositive] :>\n"
+    rule += "Expand[j[bubble, 0, n1]/(j[bubble, -1, 0] - s*j[bubble, 0, 0])^n2]}"
     lbases = '{{}, {{{7, {1, -1}}, {0, 1}, {{{{"1", {-1, 0}}, {"-s", {0, 0}}}, 2}}}}, {}}'
     expected = {bubble.integral(-2, 3): 1, bubble.integral(-1, 3): expression("-2*s")}
     for (found,) in (read_symbolic_rules(saved(rule), PROJECT), read_lbases(saved(lbases), bubble.family)):

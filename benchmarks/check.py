@@ -95,7 +95,7 @@ class _Point:
         top, _, below = text.partition("/")
         terms = (term for term in _TERM.findall(top.strip("()")) if any(term))
         numerator = sum(int(sign + (number or "1")) * self._short(monomial) for sign, number, monomial in terms)
-        return numerator * pow(self._short(below), -1, PRIME) % PRIME
+        return int(_residue(numerator) / self._short(below))
 
 
 def _residue(number: int) -> nmod:

@@ -82,7 +82,7 @@ def expanded_program(
         prime,
         random.Random(0).sample(range(prime), program.inputs),
         TRIAL_TERMS,
-        min(MAX_WORDS, full_cost // 3),  # a series has longer numbers, and its program fits the caches less well
+        min(MAX_WORDS, 2 * full_cost // 3),  # a series has longer numbers, so it needs more primes
     )
     return None if found is None else (Program(program.inputs - 1, found[0], found[1]), found[2])
 

@@ -25,7 +25,7 @@ Backend: TypeAlias = Callable[[Program], Runner]
 Result = TypeVar("Result")
 
 BLOCK_SECONDS = 0.25
-BLOCK_VALUES = 1 << 23
+BLOCK_VALUES = 1 << 21  # the allocator reuses blocks of this size, while larger ones come as fresh pages
 FINGERPRINT_BYTES = 8  # at the start of a journal's key
 
 

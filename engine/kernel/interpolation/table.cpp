@@ -81,9 +81,10 @@ void Table::assemble(size_t j, Interpolator& source, const Embedding& embedding,
         if (powers[f] > 0) {
             function.factors.emplace_back(f, power);
         } else if (power && factors_[f].size() == 1) {
+            const uint16_t* monomial = factors_[f].powers(0);
             for (size_t i = 0; i < numerator.exponents.size(); i += variables_)
                 for (size_t v = 0; v < variables_; ++v)
-                    numerator.exponents[i + v] = uint16_t(numerator.exponents[i + v] + power * factors_[f].powers(0)[v]);
+                    numerator.exponents[i + v] = uint16_t(numerator.exponents[i + v] + power * monomial[v]);
         } else {
             for (uint16_t k = 0; k < power; ++k) numerator.multiply(factors_[f]);
         }

@@ -1,19 +1,25 @@
 """A family's masters, and the top sector to look below when the user names none."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from syzibp.engine import reduction
 from syzibp.engine.family import Family, Momenta
 from syzibp.engine.integrals import Integral, corner_of, lines_of, sector_of
-from syzibp.engine.job import Job, Solution
+from syzibp.engine.job import Job, Progress, Solution, no_progress
 from syzibp.engine.sectors import Sectors, maximal, subsectors
 
 
-def find_masters(job: Job, sector: Sequence[int] | None) -> Solution[int]:
+def find_masters(
+    job: Job,
+    sector: Sequence[int] | None,
+    values: Mapping[str, Fraction] | None = None,
+    progress: Progress = no_progress,
+) -> Solution[int]:
     """The masters of the job's families at and below the sector of these indices, or below their top sectors."""
     corners = [Integral(f.name, corner_of(top, f.size)) for f in job.families for top in top_sectors(f, sector)]
-    solution = reduction.list_masters(replace(job, targets=corners))
+    solution = reduction.list_masters(replace(job, targets=corners), values, progress)
     for family in job.families:
         if sector is None and not family.top_sectors and family.momenta:
             (top,) = top_sectors(family, None)
@@ -53,12 +59,11 @@ def _likely_top(family: Family, momenta: Momenta) -> int:
     lines = lines_of(_allowed_lines(family))
     if len(lines) < family.size:
         return _allowed_lines(family)
-    loops, legs = len(momenta.loops), len(momenta.externals)
-    top = (1 << min(family.size, max(1, 3 * (loops - 1) + legs + bool(legs)))) - 1 | family.cut
+    top = (1 << min(family.size, family.most_lines)) - 1 | family.cut
     sectors = Sectors(family)
     for line in reversed(lines_of(top)):
         propagator = momenta.propagators[line]
-        squared = any(propagator.form[a][a] for a in range(loops))
+        squared = any(propagator.form[a][a] for a in range(len(momenta.loops)))
         if squared or propagator.constant or sectors.is_zero(top ^ 1 << line):
             break
         top ^= 1 << line

@@ -72,10 +72,13 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _table(document: object, text: str) -> Table:
     from syzibp.parsers.expressions import parse_expression
 
+    if isinstance(document, dict) and document.get("kind") == "syzibp rules":
+        raise InputError("this is a stored rule set, not a table; `syzibp rules -o FILE.m` writes rules as text")
     if not isinstance(document, dict) or "reductions" not in document:
         raise InputError('a JSON table needs the keys "format" and "reductions"')
     if document.get("format") != VERSION:
-        raise InputError(f'the table has "format": {document.get("format")}, and this version reads format {VERSION}')
+        found = _quoted(document.get("format"))[:20]
+        raise InputError(f'the table has "format": {found}, and this version reads format {VERSION}')
     integrals: dict[str, Integral] = {}
     coefficients: dict[str, RationalFunction] = {}
 

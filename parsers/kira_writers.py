@@ -1,6 +1,6 @@
 """Tables, lists and systems in the layouts that Kira writes."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from syzibp.engine.integrals import Integral, sector_of
 from syzibp.engine.rational import RationalFunction
@@ -55,16 +55,6 @@ def write_kira2file(results: Results) -> str:
     spelling = _KiraSpelling(results)
     equations = [f"{target}*(-1)\n{terms}\n" for target, terms in _terms(spelling, "[]", "")]
     return "".join(f"# {note}\n" for note in spelling.notes("[]")) + "".join(equations)
-
-
-def write_system(equations: Sequence[Mapping[Integral, int | RationalFunction]]) -> str:
-    """A user-defined system. The terms of each equation sum to zero."""
-    places: dict[Integral, int] = {}
-    rows = [{places.setdefault(i, len(places)): c for i, c in equation.items()} for equation in equations]
-    results = Results([], list(places), rows)
-    spelling = _KiraSpelling(results)
-    write = results.row_writer([(f"{spelling.integral(i, '[]')}*(", ")\n") for i in places], spelling.coefficient)
-    return "".join([*(f"# {note}\n" for note in spelling.notes("[]")), *(f"{write(row)}\n" for row in rows)])
 
 
 def write_masters(masters: Iterable[Integral]) -> str:

@@ -14,6 +14,7 @@ from syzibp.parsers import writers
 from syzibp.parsers.detect import read_project, read_table
 from syzibp.parsers.model import Table
 from syzibp.parsers.results import Results
+from syzibp.progress import tell
 from syzibp.running import make_folder
 
 
@@ -78,6 +79,8 @@ def _convert_table(arguments: argparse.Namespace, target: str | None) -> None:
     check_output(target, [arguments.project, arguments.names_from])
     project = None if arguments.names_from is None else read_project(Path(arguments.names_from))
     table = read_table(Path(arguments.project), project)
+    if not table.rules:
+        tell(f"note: {arguments.project} has no rules")
     # Without a project, FIRE's problem n is read as the family Gn.
     numbers = {name: int(name[1:]) for name, _ in table.rules if re.fullmatch("G[0-9]{1,9}", name)}
     numbers = project.problem_numbers if project else numbers

@@ -10,6 +10,7 @@ from syzibp.engine.errors import InputError
 from syzibp.parsers.detect import read_project, read_table
 
 EIKONAL = "asyR1prop2Ltopo01310X11111N1"
+GLUON = "../../fire/gluon_selfenergy_2loop"
 FIRE_EIKONAL = "asyR2prop2Ltopo13311X01201N1"
 UNPUBLISHED = {
     "fire/odd_tables": "softQuadrupleBox.start",
@@ -53,7 +54,7 @@ RESULTS = [
     ("fire/doublebox", "prepare.m", "modular.tables", ["--at", "d=100,s=100,t=1", "--modulus", "2^64-59"], FIRE),
     ("fire/eikonal_2loop", ".", f"{FIRE_EIKONAL}.tables", [], FIRE),
     ("fire/gluon_selfenergy_2loop", ".", "topology2.tables", [], FIRE),
-    ("feyncalc/gluon_selfenergy", "FCTopologies-2loop.m", "../../fire/gluon_selfenergy_2loop/FireReductionRules.m", [], RULES),
+    ("feyncalc/gluon_selfenergy", "FCTopologies-2loop.m", f"{GLUON}/FireReductionRules.m", [], RULES),
     ("litered/triangle", "triangle", "triangle/jRules[triangle, 0, 1, 1]", [], JRULES),
     ("litered/massive_bubble", "basis.m", "ex1.ibp/jRules[$b, 1, 1]", [], JRULES),
     ("litered/hqet_3loop", "HQET1", "HQET1/jRules[HQET1, 1, 1, 1, 1, 1, 1, 1, 1, 0]", [], JRULES),
@@ -104,7 +105,9 @@ def test_kiras_choice_of_masters(corpus, tmp_path):
         "jobs:\n- reduce_sectors: {reduce: [{sectors: [63], r: 7, s: 2}], run_initiate: true}"
     )
     assert run_cli("run", tmp_path, "-j1").status == 0
-    assert (tmp_path / "results/trianglebox/masters").read_text() == (corpus / "kira/trianglebox/masters").read_text()
+    files = (tmp_path / "results/trianglebox/masters", corpus / "kira/trianglebox/masters")
+    ours, published = (set(file.read_text().split("\n")) for file in files)
+    assert ours == published - {"trianglebox[1,0,1,0,0,1,0]  #  37"}  # the same sunrise as that of sector 14
 
 
 @pytest.mark.parametrize(

@@ -108,10 +108,8 @@ def _solve(
     if masters != generic:
         _refuse_a_pole(job, values, report)
         solution.notes.append(
-            "these values are special, so the result is the reduction that holds there, not a limit: without"
-            f" symmetries it has {len(masters)} masters, and the generic one has {len(generic)}"
-            + " others"
-            * (len(masters) == len(generic))
+            "these values are special, so the result is the reduction that holds there: its masters differ from the"
+            f" general ones ({len(masters)} against {len(generic)}, without symmetries)"
         )
     return solution
 

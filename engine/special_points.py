@@ -46,7 +46,9 @@ def special_dimensions(job: Job, values: Mapping[str, Fraction]) -> dict[str, Fr
 
 
 def looks_generic(job: Job, values: Mapping[str, Fraction]) -> bool:
-    """Whether the values and their ratios are long fractions, but for those that only set a scale, such as s = 1."""
+    """Whether the kinematic values and their ratios are long fractions, but for mere scales, such as s = 1."""
+    dimensions = {family.dimension for family in job.families}
+    values = {name: value for name, value in values.items() if name not in dimensions}
     simple = {name for name, value in values.items() if _height(value) < SIMPLE_HEIGHT}
     long = [value for name, value in values.items() if name not in simple]
     if not all(values.values()) or any(_height(a / b) < SIMPLE_HEIGHT for a, b in combinations(long, 2)):

@@ -151,12 +151,11 @@ def test_a_failed_search_at_a_special_point(monkeypatch):
 def test_only_simple_values_that_are_no_scales_need_examining():
     box, long = job_of(families.doublebox), 3**40
     assert looks_generic(box, at(s=1))
-    assert looks_generic(box, at(d=5**30, s=1, t=long, m2=7**25))
+    assert looks_generic(box, at(d=GENERIC_D, s=1, t=long, m2=7**25))
     assert looks_generic(job_of(families.hqet2l), at(w=1))
     assert not looks_generic(box, at(s=1, t=2))
     assert not looks_generic(box, at(m2=0))
     assert not looks_generic(box, at(s=long, t=-long))
-    assert not looks_generic(box, at(d=GENERIC_D))
     assert not looks_generic(job_of(families.blackhole), at(y=1))
 
 

@@ -5,13 +5,14 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TextIO
 
 from syzibp.engine.job import Progress, Solution, no_progress
 
 QUIET_SECONDS = 0.5  # a short run shows nothing
 REFRESH_SECONDS = 0.25
+LOG_SECONDS = (3, 6, 12, 24, 48)  # before the first lines of a log; then one comes each minute
 
 
 class Status:
@@ -52,16 +53,17 @@ def duration(seconds: float) -> str:
 
 
 @contextlib.contextmanager
-def ticking(tick: Callable[[str], object], interval: float = REFRESH_SECONDS) -> Iterator[Status]:
-    """Call `tick` with the status line from a thread, so that it stays alive while a kernel runs."""
+def ticking(
+    tick: Callable[[str], object], first: Iterable[float] = (QUIET_SECONDS,), then: float = REFRESH_SECONDS
+) -> Iterator[Status]:
+    """Call `tick` with the status line after each of these delays, from a thread, so also while a kernel runs."""
     status, finished = Status(), threading.Event()
 
     def run() -> None:
-        delay = QUIET_SECONDS
-        while not finished.wait(delay):
+        delays = iter(first)
+        while not finished.wait(next(delays, then)):
             with contextlib.suppress(OSError):
                 tick(status.line())
-            delay = interval
 
     thread = threading.Thread(target=run, daemon=True)
     thread.start()
@@ -72,9 +74,16 @@ def ticking(tick: Callable[[str], object], interval: float = REFRESH_SECONDS) ->
         thread.join()
 
 
+def terminal_progress() -> contextlib.AbstractContextManager[Progress]:
+    """For a command. Where the process's standard error is a log, a long run adds a line now and then."""
+    if sys.stderr is not None and sys.stderr is sys.__stderr__ and not sys.stderr.isatty():
+        return ticking(tell, LOG_SECONDS, 60)
+    return progress_line(None)
+
+
 @contextlib.contextmanager
-def terminal_progress(wanted: bool | None = None) -> Iterator[Progress]:
-    """One line on standard error that rewrites itself and is wiped at the end. By default only on a terminal."""
+def progress_line(wanted: bool | None) -> Iterator[Progress]:
+    """One line on standard error that rewrites itself and is wiped at the end. None shows it only on a terminal."""
     stream = sys.stderr
     if stream is None or not (stream.isatty() if wanted is None else wanted):
         yield no_progress

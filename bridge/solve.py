@@ -53,8 +53,7 @@ def _at_point(
         return reduction.reduce_at_point(job, values, modulus, progress)
     from syzibp import cluster
 
-    with cluster.connected(scheduler) as workers:
-        return reduction.reduce_at_point(job, values, modulus, progress, executor=workers.executor())
+    return cluster.reduce_on_cuts(job, values, modulus, progress, scheduler)
 
 
 def _exactly(

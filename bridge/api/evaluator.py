@@ -15,7 +15,7 @@ from syzibp.engine.job import Job
 from syzibp.engine.reduction import record
 from syzibp.jobs import check_modulus
 from syzibp.parsers.results import Results
-from syzibp.progress import terminal_progress
+from syzibp.progress import progress_line
 
 
 class Evaluator:
@@ -50,7 +50,7 @@ class Evaluator:
         self._threads = thread_count(threads)
         wanted, preferred = (targets_from(given, project, seen) for given in (targets, masters))
         job = Job(project.families, wanted, symmetries, preferred, prefer_dots=prefer_dots, threads=self._threads)
-        with terminal_progress(progress) as report:
+        with progress_line(progress) as report:
             recording = record(job, fixed_values(job, project, at), report)
         warn_about(recording.solution)
         results = Results.of(job, recording.solution)

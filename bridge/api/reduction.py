@@ -18,7 +18,7 @@ from syzibp.files import write_atomically
 from syzibp.jobs import SERIES_VARIABLE, available_cores, values_for
 from syzibp.parsers.model import Project, Series
 from syzibp.parsers.results import Results
-from syzibp.progress import terminal_progress, unconfirmed_warning
+from syzibp.progress import progress_line, unconfirmed_warning
 from syzibp.solve import solve
 from syzibp.top_sectors import find_masters
 from syzibp.wolfram import expressions
@@ -192,7 +192,7 @@ def reduce(
     values = fixed_values(job, project, at)
     prime = None if modulus is None else indices_from([modulus])[0]
     expansion = None if series is None else Series(SERIES_VARIABLE, *indices_from([series, around]))
-    with terminal_progress(progress) as report:
+    with progress_line(progress) as report:
         solution = solve(
             job,
             values,
@@ -217,6 +217,7 @@ def masters(
     family: Family | Sequence[Family],
     sector: Sequence[int] | None = None,
     *,
+    at: Mapping[Any, Expression] | None = None,
     symmetries: bool = True,
     prefer_dots: bool = False,
 ) -> list[Integral]:
@@ -229,7 +230,9 @@ def masters(
     """
     project, _ = joined(family)
     job = Job(project.families, [], symmetries=symmetries, prefer_dots=prefer_dots, threads=available_cores())
-    solution = find_masters(job, None if sector is None else indices_from(sector))
+    with progress_line(None) as report:
+        top = None if sector is None else indices_from(sector)
+        solution = find_masters(job, top, fixed_values(job, project, at), report)
     warn_about(solution)
     return [Integral(*master) for master in solution.masters if not isinstance(master, int)]
 

@@ -15,7 +15,7 @@ from syzibp.engine.symbolic.rule_set import RuleSet
 from syzibp.files import write_atomically
 from syzibp.jobs import family_named
 from syzibp.parsers.rule_export import gap_texts
-from syzibp.progress import terminal_progress
+from syzibp.progress import progress_line
 from syzibp.wolfram import expressions
 
 
@@ -64,7 +64,7 @@ def symbolic_rules(
     ([B[1,0], B[1,1]], [])
     """
     project, _ = joined(family)
-    with terminal_progress(progress) as report:
+    with progress_line(progress) as report:
         rule_set = rules.build_rules(
             family_named(project, None),
             indices_from(sector),

@@ -39,8 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
         threads=available_cores(),
     )
     with terminal_progress() as progress:
-        progress("finding the masters", 0, 0)
-        solution = find_masters(job, sector)
+        solution = find_masters(job, sector, project.values, progress)
     masters = [master for master in solution.masters if isinstance(master, Integral)]
     _say([f"Masters: {len(masters)}", *(f"  {m}{' (unconfirmed)' * (m in solution.unconfirmed)}" for m in masters)])
     return report(solution)
@@ -73,7 +72,7 @@ def _sectors(family: Family, tops: Sequence[int], values: Mapping[str, Fraction]
     def shown(sector: int) -> str:
         return ",".join(map(str, corner_of(sector, family.size)))
 
-    sectors = Sectors(family)
+    sectors = Sectors(family, values)
     non_zero = sorted({sector for top in tops for sector in sectors.below(top)})
     yield f"  Top sector{'s' * (len(tops) > 1)}: {'; '.join(map(shown, tops))}"
     yield f"  Non-zero sectors: {len(non_zero)}"

@@ -87,8 +87,7 @@ def _description(family: Family, project: Project, places: Mapping[str, int]) ->
 
 
 def masters(request: Request, progress: Progress) -> Answer:
-    progress("finding the masters", 0, 0)
-    solution = find_masters(_job(request), request.fields["sector"])
+    solution = find_masters(_job(request), request.fields["sector"], request.values(), progress)
     return solution.notes, _masters(request, solution)
 
 

@@ -187,7 +187,9 @@ def test_a_memory_limit_is_a_failure_not_bad_input():
     assert "memory limit" in result.err
 
 
-@pytest.mark.parametrize(("options", "count"), [([], 3), (["--no-symmetries"], 7), (["--sector", "1,1,0,0,0"], 1)])
+@pytest.mark.parametrize(
+    ("options", "count"), [([], 3), (["--no-symmetries"], 7), (["--sector", "1,1,0,0,0"], 1), (["--at", "m2=0"], 1)]
+)
 def test_info_counts_the_masters_of_the_sunrise(examples, options, count):
     result = run_cli("info", examples / "sunrise.m", *options)
     assert result.status == 0

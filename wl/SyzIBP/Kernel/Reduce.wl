@@ -1,9 +1,9 @@
 (* SyzReduce, SyzRules and SyzMasters. *)
 
-Options[SyzMasters] = {"Cut" -> {}, "Symmetries" -> True, "PreferDots" -> False, "Progress" -> True};
+Options[SyzMasters] = {"Values" -> {}, "Cut" -> {}, "Symmetries" -> True, "PreferDots" -> False, "Progress" -> True};
 Options[SyzReduce] = Options[SyzRules] = Join[
-  {"Values" -> {}, Modulus -> 0, "Series" -> None, "PreferredMasters" -> {}},
   Options[SyzMasters],
+  {Modulus -> 0, "Series" -> None, "PreferredMasters" -> {}},
   {"SpanningCuts" -> False, "Threads" -> Automatic, "MemoryLimit" -> Infinity}
 ];
 
@@ -21,7 +21,7 @@ SyzMasters[families_, sector : Except[_Rule], options : OptionsPattern[]] :=
 SyzMasters[___] := wrongArguments[SyzMasters];
 
 masters[sector_] := Module[{found, unconfirmed},
-  {found, unconfirmed} = ask["masters", familyFields[], basisFields[], "sector" -> sector];
+  {found, unconfirmed} = ask["masters", familyFields[], basisFields[], valueField[valuesOption[{}]], "sector" -> sector];
   doubt[unconfirmed];
   spelled @@@ found
 ];

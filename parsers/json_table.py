@@ -70,7 +70,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _table(document: object, text: str) -> Table:
-    from syzibp.parsers.expressions import parse_expression
+    from syzibp.parsers.kira_arithmetic import parse_arithmetic
 
     if isinstance(document, dict) and document.get("kind") == "syzibp rules":
         raise InputError("this is a stored rule set, not a table; `syzibp rules -o FILE.m` writes rules as text")
@@ -97,7 +97,7 @@ def _table(document: object, text: str) -> Table:
                 raise InputError(f"the coefficient of {master} in {name} must be text or an integer")
             if (source := str(value)) not in coefficients:
                 try:
-                    coefficients[source] = parse_expression(source)
+                    coefficients[source] = parse_arithmetic(source)
                 except InputError as error:
                     raise InputError(f"the coefficient of {master} in {name}: {error.cause}") from None
             key = integral(master)

@@ -9,7 +9,7 @@ from syzibp.engine.definition import Relation, define_family
 from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family
 from syzibp.engine.rational import RationalFunction
-from syzibp.parsers.expressions import parse_expression
+from syzibp.parsers.kira_arithmetic import parse_arithmetic
 from syzibp.parsers.model import Project
 from syzibp.parsers.text import read_text
 from syzibp.parsers.yaml_file import Node, read_yaml
@@ -169,7 +169,7 @@ class _Kinematics:
         if re.search(r"\bI\b", text):
             raise node.error("the imaginary unit I is not supported")
         try:
-            function = parse_expression(text)
+            function = parse_arithmetic(text)
         except InputError as error:
             raise node.error(f"in {text[:80]!r}: {error.cause}") from None
         self.undeclared |= function.free_symbols - self.declared - set(loops)
@@ -218,7 +218,8 @@ def _family(entry: Node, kinematics: _Kinematics) -> Family:
             raise kinematics.node["scalarproduct_rules"].error(error.cause) from None
         raise entry.error(f"{name}: {error.cause}") from None
     tops, zeros = (
-        [read_sector(item, family.size) for item in entry[key].items()] for key in ("top_level_sectors", "zero_sectors")
+        [read_sector(item, family.size) for item in entry[key].one_or_more()]
+        for key in ("top_level_sectors", "zero_sectors")
     )
-    cut = [item.integer("a cut line", 1, family.size) for item in entry["cut_propagators"].items()]
+    cut = [item.integer("a cut line", 1, family.size) for item in entry["cut_propagators"].one_or_more()]
     return replace(family.with_cut(cut), top_sectors=tuple(tops), zero_sectors=frozenset(zeros))

@@ -12,7 +12,7 @@ from syzibp.engine.errors import InputError
 from syzibp.engine.family import Family
 from syzibp.engine.integrals import Integral
 from syzibp.engine.limits import MAX_DOTS, MAX_RANK
-from syzibp.parsers.expressions import parse_expression
+from syzibp.parsers.kira_arithmetic import parse_arithmetic
 from syzibp.parsers.kira_config import project_folder, read_sector
 from syzibp.parsers.kira_lists import read_integral_list
 from syzibp.parsers.model import Project
@@ -182,8 +182,8 @@ class _Reader:
         r, s = node["r"].integer("a value for r", 0, MAX_DOTS), node["s"].integer("a value for s", 0, MAX_RANK)
         d = node["d"].integer("d") if node["d"] else r
         found = []
-        for family in [self.family(name) for name in _one_or_more(node["topologies"])] or self.families.values():
-            sectors = [read_sector(item, family.size) for item in _one_or_more(node["sectors"])]
+        for family in [self.family(name) for name in node["topologies"].one_or_more()] or self.families.values():
+            sectors = [read_sector(item, family.size) for item in node["sectors"].one_or_more()]
             for sector in sectors or family.top_sectors or [2 ** (family.size - family.added_numerators) - 1]:
                 if sector.bit_count() > r:
                     raise node.error(f"r: {r} is less than the {sector.bit_count()} lines of sector {sector}")
@@ -259,10 +259,6 @@ class _Reader:
         )
 
 
-def _one_or_more(node: Node) -> list[Node]:
-    return [node] if node and isinstance(node.value, str) else node.items()
-
-
 def _alt_dir(node: Node) -> str:
     return str(Path(node["alt_dir"].text("a folder"))) if node["alt_dir"] else "."
 
@@ -281,7 +277,7 @@ def read_points(path: Path) -> dict[int, list[dict[str, Fraction]]]:
             elif not symbols:
                 symbols = words
             elif words:
-                values = [value for word in words if (value := parse_expression(word).as_fraction()) is not None]
+                values = [value for word in words if (value := parse_arithmetic(word).as_fraction()) is not None]
                 if not len(values) == len(words) == len(symbols):
                     raise InputError(f"expected a number for each of {', '.join(symbols)}")
                 blocks.setdefault(prime, []).append(dict(zip(symbols, values, strict=True)))

@@ -20,7 +20,7 @@ _WOLFRAM_COMMENT = re.compile(r"\(\*[^\0]*?(?:\*\)|\Z)")
 _FORM_COMMENT = re.compile(r"^\*.*", re.MULTILINE)
 _KIRA_COMMENT = re.compile("#.*")
 _MATH_START = re.compile(rf"\s*\{{\s*(?:{NAME}\s*\[{INDICES}\]\s*->\s*\+|{REDUZE_INTEGRAL}\s*->)")
-_FORM_START = re.compile(r"\s*(?:id|identify|fill)\s+[A-Za-z]", re.IGNORECASE)
+_FORM_START = re.compile(r"\s*(?:(?:id|identify|fill)\s+[A-Za-z]|\Z)", re.IGNORECASE)
 _FILE_START = re.compile(rf"\s*(?:{NAME}[ \t]*\[{INDICES}\]|[0-9]+)[ \t]*\*[^\n\[]*$", re.MULTILINE)
 _FILE_TERM = re.compile(rf"(?:({NAME})\s*\[({INDICES})\]|([0-9]{{1,40}}))\s*\*(.*)")
 
@@ -50,7 +50,7 @@ def _layout(text: str) -> str | None:
     start = text[: 2**20]
     if _MATH_START.match(without_comments(start, _WOLFRAM_COMMENT)):
         return "math"
-    if _FORM_START.match(without_comments(start, _FORM_COMMENT)):
+    if start.strip() and _FORM_START.match(without_comments(start, _FORM_COMMENT)):
         return "form"
     return "file" if _FILE_START.match(without_comments(start, _KIRA_COMMENT)) else None
 
@@ -62,7 +62,8 @@ def read_kira_table(text: str, path: str | None = None) -> Table:
         if layout == "math":
             rules = reader.rules(_list_body(text), _MATH)
         elif layout == "form":
-            rules = reader.rules(_in_plain_form(without_comments(text, _FORM_COMMENT)), _FORM)
+            statements = without_comments(text, _FORM_COMMENT)
+            rules = reader.rules(re.sub(REDUZE_FORM_INTEGRAL, r"\1(\2)", statements), _FORM)
         else:
             rules = (_solved(line, equation) for line, equation in reader.equations(text) if equation)
         for line, left, right in rules:
@@ -104,10 +105,6 @@ def _list_body(text: str) -> str:
     return text[:-1].replace("{", " ", 1) + ","
 
 
-def _in_plain_form(text: str) -> str:
-    return re.sub(REDUZE_FORM_INTEGRAL, r"\1(\2)", text) if "INT" in text else text
-
-
 class _Reader:
     """Tables repeat their masters and coefficients, so each distinct text is parsed once."""
 
@@ -117,11 +114,11 @@ class _Reader:
 
     def rules(self, text: str, dialect: _Dialect) -> Iterator[tuple[int, Integral, Combination]]:
         heads = list(dialect.head.finditer(text))
-        if not heads or text[: heads[0].start()].strip():
+        if text[: heads[0].start() if heads else None].strip():
             line = text.count("\n", 0, len(text) - len(text.lstrip())) + 1
             raise InputError("expected a rule for an integral with integer indices here", line=line)
         line, counted = 1, 0
-        for head, end in zip(heads, [*(head.start() for head in heads[1:]), len(text)], strict=True):
+        for head, end in zip(heads, [*(head.start() for head in heads[1:]), len(text)], strict=False):
             line, counted = line + text.count("\n", counted, head.start()), head.start()
             target, body = self.integral(head[1], head[2]), text[head.end() : end].rstrip()
             try:

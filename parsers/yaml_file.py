@@ -48,6 +48,10 @@ class Node:
             raise self.error(f"expected {shape} here")
         return items
 
+    def one_or_more(self) -> list["Node"]:
+        """A list, whose brackets may be left off a single value."""
+        return [self] if self and isinstance(self.value, str) else self.items()
+
     def text(self, what: str) -> str:
         if not isinstance(self.value, str) or not self.value:
             raise self.error(f"expected {what} here")

@@ -62,6 +62,10 @@ def test_however_a_table_was_saved(tmp_path, format_name, saving):
     assert read(read_text(tmp_path / "table")).rules == SAMPLE.rules
 
 
+def test_a_form_file_of_masters_alone_reads_back():
+    assert read(write_table(Results([M], [M], [{0: ONE}]), "form")).rules == {}
+
+
 def test_kiras_layouts():
     results = Results([B, A, M], [M], [{}, {0: expression("(d-3)/(2*s)")}, {0: ONE}])
     assert write_table(results, "kira2math") == "{\nF[1,-1] -> \n + 0\n,\nF[2,1] -> \n + F[1,1]*((d-3)/(2*s))\n}\n"
@@ -98,6 +102,7 @@ def test_other_layouts(text):
         ("{F[2,1] -> + F[1,1]*((d+s)^99999999999)}", "limit"),
         ("id F(2,1) = 0;\nid F(3,1) = + F(1,1)*(d)", "line 2: .*';' is missing"),
         ("F[2,1]*(-1)\nF[1,1]\n", "line 2: expected a term"),
+        ('{"format": 1, "reductions": {"F[1]": {"F[2]": "sqrt(s)"}}}', "sqrt.* is a function"),
         ('{"format": 2, "reductions": {}}', "this version reads format 1"),
         ('{"format": 1, "reductions": {"F[1]": {"F[2]": 0.5}}}', "must be text or an integer"),
         ('{"format": 1,\n "reductions": {"F[1]": {', "line 2, column 26: this is not valid JSON"),

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from support.bubble import bubble_rules, rules_in
 from support.cli import run_cli
+from support.equal_masses import bubble_rules, rules_in
 from support.families import example, expression, massive_bubble
 from support.fire_start import start_text
 from support.kira import COLLINEAR_FAMILIES, COLLINEAR_KINEMATICS, FAMILIES, KINEMATICS, write_project

@@ -1,7 +1,7 @@
 import pytest
 
-from support.bubble import DOTTED_ON_BUBBLE, DOTTED_ON_TADPOLE, DOTTED_TADPOLE, bubble_rules, rules_in
 from support.cli import run_cli
+from support.equal_masses import DOTTED_ON_BUBBLE, DOTTED_ON_TADPOLE, DOTTED_TADPOLE, bubble_rules, rules_in
 from support.families import massive_bubble
 from support.fire_start import integral_list, write_fire_job
 from support.kira import SAVINGS

@@ -3,8 +3,8 @@ import re
 
 import pytest
 
-from support.bubble import DOTTED_ON_BUBBLE, DOTTED_ON_TADPOLE, DOTTED_TADPOLE, bubble_rules, rules_in
 from support.cli import run_cli
+from support.equal_masses import DOTTED_ON_BUBBLE, DOTTED_ON_TADPOLE, DOTTED_TADPOLE, bubble_rules, rules_in
 from support.families import expression, sunrise
 from support.kira import (
     COLLINEAR_FAMILIES,

@@ -1,7 +1,7 @@
 import pytest
 
-from support.bubble import bubble_rules
 from support.cli import run_cli
+from support.equal_masses import bubble_rules
 from support.families import expression, massive_bubble
 from support.fire_start import start_text
 from support.kira import COLLINEAR_FAMILIES, COLLINEAR_KINEMATICS, write_project

@@ -107,7 +107,7 @@ def _check(rule_set: RuleSet, job: Job, progress: Progress) -> None:
         progress("checking the rules", done, total)
 
     solution = reduce_at_point(replace(job, targets=instances), values, prime, report, examine=False)
-    if any(solution.rows) and not solution.unconfirmed:
+    if any(row and all(solution.masters[k] not in solution.unconfirmed for k in row) for row in solution.rows):
         raise ReductionError("a rule fails its check, so none are given; please report this with the family")
 
 

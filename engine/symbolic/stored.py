@@ -75,7 +75,7 @@ class _StoredRules(SectorRules):
             return False
         if any(sector == self.lines and region.contains(integral) for sector, region in self._rule_set.uncovered):
             raise ReductionError(f"the rules do not cover {name}, which is not known to be a master")
-        raise SingularPointError(f"singular point: the pivot of the rule for {name} vanishes; build the rules there")
+        raise SingularPointError(f"singular point: every rule for {name} has a zero pivot at the given values")
 
     def improve(self, integral: Excess, uses: int) -> None:
         """There is no search."""

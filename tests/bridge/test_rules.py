@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -14,6 +15,7 @@ from support.cli import run_cli
 from support.laporta import PRIME, Laporta, random_point, substituted
 from support.mathics import string
 from support.tables import engine_table, rows_of
+from syzibp.engine.errors import ReductionError
 from syzibp.engine.integrals import Integral, sector_of, weight_of
 from syzibp.engine.job import Job
 from syzibp.engine.kernel import _core
@@ -215,11 +217,12 @@ def test_there_are_no_rules_at_a_pole(tmp_path):
 
 
 def test_rules_from_plain_identities_cover_the_dots_that_they_move(tmp_path, monkeypatch):
+    monkeypatch.setattr(search, "FOR_POINTS", [])
     monkeypatch.setattr(search.Search, "leading_rules", lambda *_: [])
     monkeypatch.setattr(search, "FOR_REGIONS", [attempt for attempt in search.FOR_REGIONS if attempt.degree is None])
-    example = families.massless_sunrise
+    example = families.sunrise
     rule_set = build_rules(example.family, (1, 1, 2, 0, 0), symmetries=False)
-    assert rule_set.complete and any(rule.region.box.low[0] or rule.region.box.low[1] for rule in rule_set.rules)
+    assert rule_set.complete and any(rule.region.box.low[0] for rule in rule_set.rules if rule.sector == 0b111)
     targets = [(1, 1, n, -a, -b) for n in (1, 2) for a in range(5) for b in range(5)]
     path, point = saved(tmp_path, "rules.json", write_rule_file(rule_set)), random_point(example)
     expected = engine_table(example.family, targets, point, symmetries=False)
@@ -268,3 +271,20 @@ def test_a_litered_directory_of_symmetries_alone_reduces_nothing(shared):
     folder = shared / "corpus" / "fire" / "gluon_selfenergy_2loop" / "LR"
     status, out, err = run_cli("reduce", folder, "F[1,1,1,1,2]", "--rules", folder)
     assert (status, out) == (1, "") and "not a master" in err
+
+
+def test_a_wrong_rule_does_not_get_past_the_check(monkeypatch):
+    exact_operators = search.exact_operators
+
+    def spoiled(*arguments):
+        operators = exact_operators(*arguments)
+        return [replace(x, terms={**x.terms, min(x.terms): 2 * x.terms[min(x.terms)]}) for x in operators]
+
+    monkeypatch.setattr(search, "exact_operators", spoiled)
+    with pytest.raises(ReductionError, match="fails its check"):
+        build_rules(families.tadpole.family, (3,))
+
+
+def test_a_vanishing_pivot_is_a_singular_point(sunrise, rule_file):
+    status, out, err = run_cli("reduce", sunrise, "F[2,1,1,0,0]", "--at", "s=9,m2=1", "--rules", rule_file)
+    assert (status, out) == (2, "") and "singular point" in err

@@ -184,7 +184,9 @@ class TriangularSystem:
             part.add_identities(rules.plain, self._seeds[sector])
         for flow in self._inflows[sector]:
             part.receive(flow)
+        top = None
         while layer := part.next_layer():
+            top = top or layer
             book = rules.books[layer[0] > 0]
             while stop := part.expand(book):
                 integral, uses = stop
@@ -199,6 +201,7 @@ class TriangularSystem:
         if lanes is not None:
             self._weights[sector] = part.finish_down(lanes)
         self._done += 1
+        if os.environ.get("SEC") and self._recorded: print("check", f"{sector:b}", part.equation_count, part.term_count, top, len(self._leftovers[sector]), [len(b) for b in ([x for x in rules.found if x.step==k] for k in (1,2,3))], {k:s.degree for k,s in rules._syzygies.items()})
         return flows
 
     def _cover(self, rules: SectorRules, integral: Excess) -> bool:

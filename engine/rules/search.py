@@ -14,11 +14,12 @@ from syzibp.engine.rules.recipes import recipe_from
 from syzibp.engine.rules.row_reduced import row_reduced_rule
 from syzibp.engine.syzygies import SyzygyOperators
 
-FIRST_DEGREE = int(os.environ.get("D0", 2))
+FIRST_DEGREE = int(os.environ.get("D0", 1))
 MAX_DEGREE = 5
 FIRST_BUDGET, LAST_BUDGET = 3_000, 3_000_000  # equations in one search
 TRACE = os.environ.get("TRACE")
 import time
+MAXD=int(os.environ.get('MAXD',3)); MAXDD=int(os.environ.get('MAXDD',2))
 LADDER=eval(os.environ.get('L','(0,0,0),(1,0,1),(2,2,2)'))
 from collections import Counter
 PN=int(os.environ.get('PN',3)); PR=int(os.environ.get('PR',300))
@@ -41,7 +42,7 @@ class SectorRules:
     def __init__(self, generators: _core.Generators, lines: int, cut: int, priority: Sequence[int]) -> None:
         self.lines, self.size, self.priority = lines, len(priority), tuple(priority)
         self.kernel = _core.Sector(generators, lines, priority)
-        self.books = (_core.RuleBook(self.kernel), _core.RuleBook(self.kernel))
+        self.books = (_core.RuleBook(), _core.RuleBook())
         self.irreducible: set[Excess] = set()
         self.found: list[Found] = []
         self._cut = cut
@@ -68,6 +69,9 @@ class SectorRules:
             for key, operators, movable, reach in self._attempts(syzygies, integral):
                 if key in tried:
                     continue
+                if syzygies.degree < 2 and len(tried) == int(os.environ.get("K",2)) and sum(integral) > 1:
+                    self._raise_degree(syzygies, 2, integral)
+                    return True
                 t0=time.thread_time()
                 equations = self.kernel.neighbourhood(operators, integral, movable, reach, budget)
                 if equations is None:
@@ -76,6 +80,9 @@ class SectorRules:
                 recipe = recipe_from(equations)
                 if TRACE: print(f"{self.lines:b} step3", integral, key, len(equations), recipe and len(recipe), f"{(time.thread_time()-t0)*1e3:.2f}")
                 if recipe:
+                    if operators is self.plain and syzygies.degree < (MAXDD if support_of(integral) & self.lines else MAXD):
+                        self._raise_degree(syzygies, syzygies.degree + 1, integral)
+                        return True
                     if key == "all":
                         recipe.restrict_to((integral, integral))
                     self._add(3, recipe, integral)

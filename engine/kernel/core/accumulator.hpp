@@ -1,6 +1,7 @@
 // Many running sums of products, each reduced once, and recorded as one instruction, when it is taken.
 #pragma once
 
+#include "matrix.hpp"
 #include "tape.hpp"
 
 class Accumulator {
@@ -14,8 +15,21 @@ public:
     }
 
     void add(size_t cell, Value a, Value b) {
-        field_.add_product(sums_[cell], a, b);
+        Field::add_product(sums_[cell], a, b, field_.prime);
         if (field_.tape) remember(cell, a, b);
+    }
+
+    // Add `factor` times a row, and tell `visit` of each cell.
+    template <class Visit>
+    void add_row(Value factor, RowView row, Visit visit) {
+        const u64 prime = field_.prime;
+        u128* sums = sums_.data();
+        for (const Entry& entry : row) {
+            Field::add_product(sums[entry.index], factor, entry.value, prime);
+            visit(entry.index);
+        }
+        if (field_.tape)
+            for (const Entry& entry : row) remember(entry.index, factor, entry.value);
     }
 
     // The sum, which then starts again from zero.
@@ -24,6 +38,14 @@ public:
         sums_[cell] = 0;
         if (field_.tape && latest_[cell]) record(cell, value);
         return value;
+    }
+
+    SparseRow take_all() {
+        SparseRow row;
+        for (u32 cell = 0; cell < sums_.size(); ++cell)
+            if (sums_[cell] || field_.tape)
+                if (Value value = take(cell)) row.push_back({cell, value});
+        return row;
     }
 
 private:

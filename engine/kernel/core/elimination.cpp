@@ -23,9 +23,9 @@ void Elimination::reduce(RowView row) {
     steps_.resize(rows_.empty() ? 0 : rows_.back().steps_end);
     left_.clear();
     size_t word = occupied_.size(), last = 0;
+    auto occupy = [bits = occupied_.data()](u32 column) { bits[column / 64] |= u64(1) << column % 64; };
+    sums_.add_row(field_.one, row, occupy);
     for (const Entry& entry : row) {
-        sums_.add(entry.index, entry.value, field_.one);
-        occupied_[entry.index / 64] |= u64(1) << entry.index % 64;
         word = std::min<size_t>(word, entry.index / 64);
         last = std::max<size_t>(last, entry.index / 64);
     }
@@ -45,10 +45,7 @@ void Elimination::reduce(RowView row) {
             if (other.entries_begin == other.entries_end) continue;
             const Entry *entry = entries_.data() + other.entries_begin, *end = entries_.data() + other.entries_end;
             last = std::max<size_t>(last, end[-1].index / 64);
-            for (; entry != end; ++entry) {
-                sums_.add(entry->index, factor, entry->value);
-                occupied_[entry->index / 64] |= u64(1) << entry->index % 64;
-            }
+            sums_.add_row(factor, {entry, end}, occupy);
         }
     }
 }

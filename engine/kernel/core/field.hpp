@@ -42,7 +42,7 @@ public:
         u64 high = u64(x >> 64), correction = u64((u128(u64(x) * prime_inverse_) * prime) >> 64);
         return high - correction + (high < correction ? prime : 0);
     }
-    void add_product(u128& sum, Value a, Value b) const {
+    static void add_product(u128& sum, Value a, Value b, u64 prime) {
         bool carry = __builtin_add_overflow(sum, u128(a) * b, &sum);
         sum -= u128(prime & -u64(carry | (u64(sum >> 64) >= prime))) << 64;
     }

@@ -110,9 +110,6 @@ void bind_arithmetic(py::module_& module) {
             if (self.tape) self.tape->integer(number);
             return number % self.field.prime;
         })
-        .def("alias", [](Arithmetic& self, u64 value, u64 meaning) {
-            if (self.tape) self.tape->alias(self.field.encode(value), self.field.encode(meaning));
-        })
         .def("dot", [](Arithmetic& self, const std::vector<Product>& products) {
             Accumulator sum(self.field);
             sum.grow(1);
@@ -189,18 +186,13 @@ void bind_operators(py::module_& module) {
         });
 
     py::class_<Operator, OperatorPointer>(module, "Operator")
-        .def("__len__", [](const Operator& self) { return self.terms.size(); })
-        .def_property_readonly("grades", [](const Operator& self) {
-            std::vector<std::pair<int, int>> grades;
-            for (const Term& term : self.terms) grades.emplace_back(term.dots, term.rank);
-            return grades;
-        });
+        .def("__len__", [](const Operator& self) { return self.terms.size(); });
 
     py::class_<Sector>(module, "Sector")
         .def(py::init([](std::shared_ptr<Generators> family, u32 sector, std::vector<int> priority) {
-            return Sector{family, Order{family->size, sector, std::move(priority)}};
+            return without_gil([&] { return Sector(family, sector, std::move(priority)); });
         }), py::keep_alive<1, 2>())
-        .def("plain_operators", &Sector::plain_operators)
+        .def("plain_operators", [](const Sector& self) { return self.plain; })
         .def("terms", [](const Sector& self, const Operator& op) {
             const Field& field = self.field();
             py::list terms;
@@ -246,18 +238,11 @@ void bind_operators(py::module_& module) {
         .def(py::init([](const Sector& sector, const std::vector<Point>& monomials, u32 dotted) {
             return without_gil([&] { return Syzygies(sector, monomials, dotted); });
         }))
-        .def("shapes", &Syzygies::shapes)
-        .def("maximal_cut_part", &Syzygies::maximal_cut_part)
-        .def("whole_operator", &Syzygies::whole_operator);
+        .def("new_operators", &Syzygies::new_operators, Release());
 
-    py::class_<OperatorSpan>(module, "OperatorSpan")
+    py::class_<CutSpan>(module, "CutSpan")
         .def(py::init<const Sector&>())
-        .def("insert", &OperatorSpan::insert)
-        .def("insert_multiples", [](OperatorSpan& self, const std::vector<OperatorPointer>& operators,
-                                    const std::vector<Point>& monomials) {
-            for (const Point& monomial : monomials)
-                for (const OperatorPointer& op : operators) self.insert(*op, monomial);
-        }, Release());
+        .def("raise_degree", &CutSpan::raise_degree, Release());
 }
 
 void bind_rules(py::module_& module) {
@@ -285,7 +270,7 @@ void bind_rules(py::module_& module) {
         }, Release());
 
     py::class_<RuleBook>(module, "RuleBook")
-        .def(py::init<const Sector&>())
+        .def(py::init<>())
         .def("add", py::overload_cast<std::shared_ptr<Rule>, double>(&RuleBook::add))
         .def("add", py::overload_cast<std::shared_ptr<Recipe>, double>(&RuleBook::add));
 }

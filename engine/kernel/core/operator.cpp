@@ -5,8 +5,10 @@ namespace {
 // Sums terms by shift. Slot `size` of a shift is its constant, and the others are its slopes.
 class OperatorBuilder {
 public:
-    OperatorBuilder(const Field& field, const Order& order)
-        : field_(field), order_(order), shifts_(order.size), sums_(field) {}
+    OperatorBuilder(const Field& field, const Order& order, size_t expected = 32)
+        : field_(field), order_(order), shifts_(order.size, expected), sums_(field) {
+        used_.reserve(expected);
+    }
 
     u32 shift(const Key& a, const Key& b) {
         u32 number = shifts_.number(a, b);
@@ -27,6 +29,8 @@ public:
         auto op = std::make_shared<Operator>();
         std::vector<Term> terms;
         std::vector<Point> points;
+        terms.reserve(shifts_.count());
+        points.reserve(shifts_.count());
         for (u32 number = 0; number < shifts_.count(); ++number) {
             Term term{};
             term.slopes_begin = u32(op->slopes.size());
@@ -42,7 +46,7 @@ public:
             if (vanishes(term.shift)) continue;
             term.key = Key(term.shift, order_.size);
             std::tie(term.dots, term.rank) = order_.dots_and_rank(term.shift);
-            term.lowered = term.shift.where(order_.size, [](int x) { return x < 0; });
+            term.lowered = term.shift.negative();
             terms.push_back(term);
             points.push_back(term.shift);
         }
@@ -70,8 +74,8 @@ void Operator::record(const Field& field, const Term& term, const Point& seed, V
 
 bool Sector::vanishes_without(u32 lines) const { return lines && !family->sectors.count(order.sector & ~lines); }
 
-std::vector<OperatorPointer> Sector::plain_operators() const {
-    std::vector<OperatorPointer> operators;
+Sector::Sector(std::shared_ptr<Generators> generators, u32 lines, std::vector<int> priority)
+    : family(std::move(generators)), order{family->size, lines, std::move(priority)} {
     const int size = order.size;
     const Field& field = family->field;
     for (size_t g = 0; g < family->action.size(); ++g) {
@@ -89,9 +93,8 @@ std::vector<OperatorPointer> Sector::plain_operators() const {
                 if (order.is_line(i)) builder.add(number, size, slope, field.one);
             }
         }
-        operators.push_back(builder.finish([](const Point&) { return false; }));
+        plain.push_back(builder.finish([](const Point&) { return false; }));
     }
-    return operators;
 }
 
 OperatorPointer Sector::make_operator(const std::vector<std::pair<Point, SparseRow>>& terms, const Box& seeds) const {
@@ -111,9 +114,9 @@ OperatorPointer Sector::make_operator(const std::vector<std::pair<Point, SparseR
 OperatorPointer Sector::combine(const Field& field, const std::vector<Part>& parts, const SparseRow& weights,
                                 const Box& seeds, bool same_dots_only) const {
     const int size = order.size;
-    u32 fixed = (seeds.high - seeds.low).where(size, [](int width) { return width == 0; });
+    u32 fixed = (seeds.high - seeds.low).zero();
     Point base = seeds.low.with(seeds.high, [](int low, int high) { return low == high ? low : 0; });
-    OperatorBuilder builder(field, order);
+    OperatorBuilder builder(field, order, 64 + 8 * weights.size());
     for (const Entry& weight : weights) {
         const auto& [op, offset] = parts[weight.index];
         Key key(offset, size);
@@ -123,14 +126,14 @@ OperatorPointer Sector::combine(const Field& field, const std::vector<Part>& par
             if (same_dots_only && dots + term.dots < 0) break;
             if (same_dots_only && dots + term.dots > 0) continue;
             u32 number = builder.shift(key, term.key);
-            builder.add(number, size, weight.value, op->coefficient(field, term, seed));
+            if (Value value = op->coefficient(field, term, seed)) builder.add(number, size, weight.value, value);
             for (u32 k = term.slopes_begin; k < term.slopes_end; ++k)
                 if (const Entry& slope = op->slopes[k]; !(fixed >> slope.index & 1))
                     builder.add(number, int(slope.index), weight.value, field.decode(slope.value));
         }
     }
     OperatorPointer sum = builder.finish([&](const Point& shift) {
-        return vanishes_without((seeds.high + shift).where(size, [](int x) { return x < 0; }) & order.sector);
+        return vanishes_without((seeds.high + shift).negative() & order.sector);
     });
     sum->seeds = seeds;
     return sum;

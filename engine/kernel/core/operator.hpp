@@ -53,14 +53,15 @@ struct Part {
 
 // A family in one sector.
 struct Sector {
+    Sector(std::shared_ptr<Generators> family, u32 lines, std::vector<int> priority);
+
     std::shared_ptr<Generators> family;
     Order order;
+    std::vector<OperatorPointer> plain;  // the identity of each generator
 
     const Field& field() const { return family->field; }
     // Whether the integrals vanish in which these lines are gone, and perhaps others too.
     bool vanishes_without(u32 lines) const;
-    // The identity of each generator.
-    std::vector<OperatorPointer> plain_operators() const;
     // An operator from its terms: a shift and its slopes, where index `size` is the constant.
     OperatorPointer make_operator(const std::vector<std::pair<Point, SparseRow>>& terms, const Box& seeds) const;
     // The sum of weights[k].value * parts[weights[k].index], simplified for base points in `seeds`.

@@ -20,14 +20,14 @@ Combination Probe::take(u32 sector) {
 }
 
 PlainSystem::PlainSystem(const Sector& sector, const std::vector<Point>& seeds, const std::vector<Point>& masters)
-    : sector_(sector), field_(sector.field().unrecorded()), operators_(sector.plain_operators()), seeds_(seeds),
-      masters_(masters), table_(sector.order.size), elimination_(field_) {
+    : sector_(sector), field_(sector.field().unrecorded()), operators_(sector.plain), seeds_(seeds),
+      masters_(masters), table_(sector.order.size, 4 * seeds.size()), elimination_(field_) {
     for (const Point& master : masters) table_.number(master);
     Matrix matrix;
     for (const Point& seed : seeds) {
         field_.poll();
         Key key(seed, size());
-        u32 zero = seed.where(size(), [](int x) { return x == 0; });
+        u32 zero = seed.zero();
         for (const OperatorPointer& op : operators_) {
             for (const Term& term : op->terms) {
                 if (term.lowered & zero) continue;
@@ -37,9 +37,7 @@ PlainSystem::PlainSystem(const Sector& sector, const std::vector<Point>& seeds, 
             matrix.close_row();
         }
     }
-    std::vector<Point> points;
-    for (u32 node = 0; node < table_.count(); ++node) points.push_back(table_.point(node));
-    node_ = sector.order.descending(points);
+    node_ = sector.order.descending(table_.points());
     column_of_ = inverse_permutation(node_);
     matrix.renumber(column_of_);
 
@@ -52,14 +50,13 @@ PlainSystem::PlainSystem(const Sector& sector, const std::vector<Point>& seeds, 
         for (; next < matrix.rows() && seeds[next / operators_.size()].total() == int(spare_sums_.size()); ++next)
             rows.push_back(next);
         matrix.sort_lowest_first(rows, [&](u32 row) { return matrix[row].size(); });
-        SparseRow &weights = spare_weights_.emplace_back(), &spare = spare_sums_.emplace_back();
+        SparseRow& weights = spare_weights_.emplace_back();
         for (u32 row : rows) {
             if (elimination_.insert(matrix[row], row) != Elimination::NONE) continue;
             weights.push_back({row, random() % field_.prime});
             for (const Entry& entry : matrix[row]) sum.add(entry.index, entry.value, weights.back().value);
         }
-        for (u32 column = 0; column < node_.size(); ++column)
-            if (Value value = sum.take(column)) spare.push_back({column, value});
+        spare_sums_.push_back(sum.take_all());
     }
 }
 
@@ -99,7 +96,7 @@ Combination PlainSystem::absorb(Probe& probe, Combination terms, size_t spare) {
         const Point& seed = seeds_[weight.index / operators_.size()];
         const Operator& op = *operators_[weight.index % operators_.size()];
         Key key(seed, size());
-        u32 zero = seed.where(size(), [](int x) { return x == 0; });
+        u32 zero = seed.zero();
         for (const Term& term : op.terms) {
             if (term.lowered & zero & ~lines) continue;
             u32 number = term.lowered & zero ? outside.number(key, term.key) : outside.find(key, term.key);
@@ -114,7 +111,7 @@ Combination PlainSystem::absorb(Probe& probe, Combination terms, size_t spare) {
     }
     for (u32 number = 0; number < outside.count(); ++number) {
         Point point = outside.point(number);
-        u32 crossed = point.where(size(), [](int x) { return x < 0; });
+        u32 crossed = point.negative();
         Value value = sums.take(number);
         if (!value || sector_.vanishes_without(crossed)) continue;
         if (crossed) probe.add(lines ^ crossed, point.across(), value);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 
 #include "field.hpp"
@@ -40,12 +41,18 @@ struct Point {
         for (int i = 0; i < MAX_SIZE; ++i) signs |= at[i];
         return signs >= 0;
     }
-    template <class Test>
-    u32 where(int size, Test test) const {
+    // Masks of the indices with each sign.
+    u32 negative() const {
         u32 mask = 0;
-        for (int i = 0; i < size; ++i) mask |= u32(test(at[i])) << i;
+        for (int w = 0; w < MAX_SIZE / 4; ++w) {
+            u64 word;
+            std::memcpy(&word, &at[4 * w], sizeof word);
+            mask |= u32((word >> 15 & 0x0001000100010001) * 0x0001000200040008 >> 48) << 4 * w;
+        }
         return mask;
     }
+    u32 positive() const { return (Point() - *this).negative(); }
+    u32 zero() const { return ~(negative() | positive()); }
 };
 
 using Combination = std::vector<std::pair<Point, Value>>;
@@ -76,6 +83,12 @@ struct Key {
             hash += u64(std::int64_t(point[i])) * weight(i);
         }
     }
+    static Key unit(int i) {
+        Key key;
+        key.hash = weight(i);
+        key.words[i / 4] = u64(1) << 16 * (i % 4);
+        return key;
+    }
     static u64 weight(int i) {
         static constexpr auto weights = [] {
             std::array<u64, MAX_SIZE> result{};
@@ -95,7 +108,11 @@ struct Key {
 // Numbers distinct points from 0 in the order of their arrival.
 class PointTable {
 public:
-    explicit PointTable(int size) : size_(size), width_((size + 3) / 4), slots_(64) {}
+    explicit PointTable(int size, size_t expected = 32) : size_(size), width_((size + 3) / 4) {
+        while (size_t(1) << (64 - shift_) < 2 * expected) --shift_;
+        slots_.resize(size_t(1) << (64 - shift_));
+        words_.reserve(expected * width_);
+    }
 
     u32 count() const { return count_; }
     void prefetch(u64 hash) const { __builtin_prefetch(&slots_[hash >> shift_]); }
@@ -129,6 +146,12 @@ public:
             for (int k = 0; k < 4; ++k) result[4 * w + k] = std::int16_t(int(biased >> 16 * k & 0xffff) - 0x8000);
         }
         return result;
+    }
+
+    std::vector<Point> points() const {
+        std::vector<Point> all(count_);
+        for (u32 number = 0; number < count_; ++number) all[number] = point(number);
+        return all;
     }
 
 private:

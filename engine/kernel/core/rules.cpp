@@ -9,7 +9,6 @@ Rule::Rule(OperatorPointer identity, size_t term) : op(std::move(identity)), piv
 std::shared_ptr<Rule> merged_rule(const Sector& sector, const std::vector<Part>& parts, const Point& target,
                                   u32 symbolic) {
     const Field& field = sector.field();
-    const int size = sector.order.size;
     SparseRow weights = isolate(field.unrecorded(), sector.order, parts, target, symbolic);
     if (weights.empty()) return nullptr;
     std::vector<Part> used;
@@ -30,7 +29,7 @@ std::shared_ptr<Rule> merged_rule(const Sector& sector, const std::vector<Part>&
     size_t above = terms_at_or_above(sector.order, {top, Point()}) - 1;
     for (size_t t = 0; t < above; ++t) {
         const Term& term = top->terms[t];
-        if (u32 leaving = (target + term.shift).where(size, [](int x) { return x < 0; }) & ~symbolic) {
+        if (u32 leaving = (target + term.shift).negative() & ~symbolic) {
             int i = __builtin_ctz(leaving);
             box.high[i] = std::int16_t(std::min<int>(box.high[i], -term.shift[i] - 1));
             continue;
@@ -45,7 +44,7 @@ std::shared_ptr<Rule> merged_rule(const Sector& sector, const std::vector<Part>&
 }
 
 Recipe::Recipe(const Order& order, std::vector<Part> equations) : parts(std::move(equations)) {
-    PointTable table(order.size);
+    PointTable table(order.size, 16 * parts.size());
     table.number(Point());
     for (const auto& [op, offset] : parts) {
         targets.restrict_to(op->seeds, offset);
@@ -55,8 +54,7 @@ Recipe::Recipe(const Order& order, std::vector<Part> equations) : parts(std::mov
         for (const Term& term : op->terms)
             if (dots + term.dots >= 0) columns.back().push_back(table.number(key, term.key));
     }
-    std::vector<Point> found;
-    for (u32 k = 0; k < table.count(); ++k) found.push_back(table.point(k));
+    std::vector<Point> found = table.points();
     std::vector<u32> place(found.size());
     for (u32 k : order.descending(found)) {
         place[k] = u32(shifts.size());
@@ -87,15 +85,15 @@ SparseRow Recipe::solve(const Field& field, Elimination& elimination, const Poin
 template <class Kind>
 void RuleBook::list(std::vector<Listed<Kind>>& listed, std::shared_ptr<Kind> item, double cost) {
     auto place = std::find_if(listed.begin(), listed.end(), [&](const auto& other) { return other.cost > cost; });
-    u32 zero = item->targets.high.where(size_, [](int x) { return x == 0; });
-    listed.insert(place, {support(item->targets.low), zero, cost, item});
+    u32 zero = item->targets.high.zero();
+    listed.insert(place, {item->targets.low.positive(), zero, cost, item});
 }
 
 void RuleBook::add(std::shared_ptr<Rule> rule, double cost) { list(rules_, std::move(rule), cost); }
 void RuleBook::add(std::shared_ptr<Recipe> recipe, double cost) { list(recipes_, std::move(recipe), cost); }
 
 std::pair<const Rule*, Value> RuleBook::rule_for(const Field& field, const Point& target) const {
-    u32 positive = support(target);
+    u32 positive = target.positive();
     for (const auto& listed : rules_) {
         if ((listed.positive & ~positive) | (listed.zero & positive)) continue;
         const Rule& rule = *listed.item;
@@ -108,7 +106,7 @@ std::pair<const Rule*, Value> RuleBook::rule_for(const Field& field, const Point
 
 std::pair<const Recipe*, SparseRow> RuleBook::recipe_for(const Field& field, Elimination& elimination,
                                                          const Point& target) {
-    u32 positive = support(target);
+    u32 positive = target.positive();
     const Recipe*& latest = faces_[positive].latest;
     if (latest && latest->targets.contains(target))
         if (SparseRow weights = latest->solve(field, elimination, target); !weights.empty()) return {latest, weights};
@@ -122,4 +120,4 @@ std::pair<const Recipe*, SparseRow> RuleBook::recipe_for(const Field& field, Eli
     return {nullptr, {}};
 }
 
-size_t RuleBook::count_recipe_use(const Point& target) { return ++faces_[support(target)].uses; }
+size_t RuleBook::count_recipe_use(const Point& target) { return ++faces_[target.positive()].uses; }

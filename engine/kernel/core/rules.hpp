@@ -37,8 +37,6 @@ struct Recipe {
 // The rules of a sector, cheapest first.
 class RuleBook {
 public:
-    explicit RuleBook(const Sector& sector) : size_(sector.order.size) {}
-
     void add(std::shared_ptr<Rule> rule, double cost);
     void add(std::shared_ptr<Recipe> recipe, double cost);
 
@@ -63,9 +61,7 @@ private:
 
     template <class Kind>
     void list(std::vector<Listed<Kind>>& listed, std::shared_ptr<Kind> item, double cost);
-    u32 support(const Point& point) const { return point.where(size_, [](int x) { return x > 0; }); }
 
-    int size_;
     std::vector<Listed<Rule>> rules_;
     std::vector<Listed<Recipe>> recipes_;
     std::unordered_map<u32, Face> faces_;

@@ -2,14 +2,14 @@
 
 namespace {
 
+bool is_at_or_above(const Order& order, const Term& term, const Point& offset, std::pair<int, int> grade) {
+    std::pair<int, int> total{grade.first + term.dots, grade.second + term.rank}, level{0, 0};
+    return total != level ? total > level : !order.breaks_tie_above(Point(), offset + term.shift);
+}
+
 size_t count_at_or_above(const Order& order, const Operator& op, const Point& offset, std::pair<int, int> grade) {
-    size_t count = 0;
-    for (const Term& term : op.terms) {
-        std::pair<int, int> total{grade.first + term.dots, grade.second + term.rank}, level{0, 0};
-        if (total < level || (total == level && order.breaks_tie_above(Point(), offset + term.shift))) break;
-        ++count;
-    }
-    return count;
+    auto above = [&](const Term& term) { return is_at_or_above(order, term, offset, grade); };
+    return size_t(std::partition_point(op.terms.begin(), op.terms.end(), above) - op.terms.begin());
 }
 
 template <class Visit>
@@ -67,7 +67,7 @@ std::optional<std::vector<Part>> neighbourhood(const Sector& sector, const std::
             if (op->terms.empty()) continue;
             const Term& lead = op->terms[0];
             if (dots + lead.dots < 0 || dots + lead.dots > reach.dots || rank + lead.rank > reach.rank) continue;
-            if (count_at_or_above(sector.order, *op, offset, {dots, rank}) && op->seeds.contains(seed))
+            if (is_at_or_above(sector.order, lead, offset, {dots, rank}) && op->seeds.contains(seed))
                 parts.push_back({op, offset});
         }
         return parts.size() <= limit && visited <= 64 * limit;
@@ -81,7 +81,7 @@ SparseRow isolate(const Field& field, const Order& order, const std::vector<Part
                   u32 symbolic) {
     const int size = order.size;
     const u32 slots = __builtin_popcount(symbolic) + 1;
-    PointTable table(size);
+    PointTable table(size, parts.size());
     table.number(Point());
     std::vector<Point> shifts(1);
     std::vector<char> stays(1, true);
@@ -97,7 +97,7 @@ SparseRow isolate(const Field& field, const Order& order, const std::vector<Part
             u32 shift = table.number(key, term.key);
             if (shift == shifts.size()) {
                 shifts.push_back(offset + term.shift);
-                stays.push_back(!((seed + term.shift).where(size, [](int x) { return x < 0; }) & ~symbolic));
+                stays.push_back(!((seed + term.shift).negative() & ~symbolic));
             }
             if (!stays[shift]) continue;
             if (Value value = op->coefficient(field, term, seed)) rows.add(shift * slots, value);

@@ -15,7 +15,7 @@ void System::place(u32 node) {
     const Order& order = sector_.order;
     Point point = table_.point(node);
     if (!(Point::filled(MAX_EXCESS) - point).in_sector()) throw std::overflow_error("an index grew past its limit");
-    u32 crossed = point.where(size_, [](int x) { return x < 0; }), sector = order.sector ^ crossed;
+    u32 crossed = point.negative(), sector = order.sector ^ crossed;
     if (order.sector && crossed & ~order.sector) throw std::logic_error("a rule left for a higher sector");
     vanishes_.push_back(!(crossed || !sector ? sector_.family->sectors.count(sector) : 1));
     if (vanishes_.back()) return;

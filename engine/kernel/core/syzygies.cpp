@@ -1,30 +1,63 @@
 #include "syzygies.hpp"
 
-Syzygies::Syzygies(const Sector& sector, const std::vector<Point>& monomials, u32 dotted) : sector_(sector) {
-    const Order& order = sector.order;
-    const int size = order.size;
-    const u32 undotted = order.sector & ~dotted;
-    for (int i = 0; i < size; ++i)
-        if (undotted >> i & 1) seeds_.high[i] = 0;
+CutSpan::CutSpan(const Sector& sector)
+    : order_(sector.order), components_(order_.size + 1), monomials_(order_.size),
+      elimination_(sector.field().unrecorded()) {}
+
+void CutSpan::raise_degree() {
+    std::vector<std::vector<u32>> times(order_.size);
+    const u32 count = monomials_.count();
+    for (int i = 0; i < order_.size; ++i) {
+        if (order_.is_line(i)) continue;
+        Key variable = Key::unit(i);
+        for (u32 m = 0; m < count; ++m) times[i].push_back(column(Key(monomials_.point(m), order_.size), variable, 0));
+    }
+    for (const Multiple& multiple : std::exchange(highest_, {})) {
+        for (int i = multiple.last_variable; i < order_.size; ++i) {
+            if (order_.is_line(i)) continue;
+            SparseRow vector = multiple.vector;
+            for (Entry& entry : vector) entry.index = times[i][entry.index / components_] + entry.index % components_;
+            eliminate(vector);
+            highest_.push_back({std::move(vector), i});
+        }
+    }
+}
+
+bool CutSpan::insert(SparseRow vector) {
+    if (!eliminate(vector)) return false;
+    highest_.push_back({std::move(vector), 0});
+    return true;
+}
+
+bool CutSpan::eliminate(const SparseRow& vector) {
+    elimination_.grow(size_t(monomials_.count()) * components_);
+    return !vector.empty() && elimination_.insert(vector, 0) != Elimination::NONE;
+}
+
+Syzygies::Syzygies(const Sector& sector, const std::vector<Point>& monomials, u32 dotted)
+    : sector_(sector), dotted_(dotted) {
+    const int size = sector.order.size;
+    const u32 lines = sector.order.sector;
+    const auto& action = sector.family->action;
 
     // A monomial that cancels enough undotted lines leaves a zero sector, so it is zero here. On a cut, this sets
     // the cut propagators to zero. Column (product, i) is the coefficient of a monomial in the constraint of line i.
     PointTable products(size);
     std::vector<char> product_vanishes;
-    auto vanishes = [&](const Point& monomial) {
-        return sector.vanishes_without(monomial.where(size, [](int e) { return e > 0; }) & undotted);
-    };
-    std::vector<Point> kept;
-    std::vector<std::vector<u32>> times;  // [monomial][propagator or constant], as a product's number
-    for (const Point& monomial : monomials)
-        if (!vanishes(monomial)) kept.push_back(monomial), products.number(monomial), product_vanishes.push_back(0);
-    for (const Point& monomial : kept) {
-        times.emplace_back();
+    auto vanishes = [&](u32 support) { return sector.vanishes_without(support & lines & ~dotted); };
+    for (const Point& monomial : monomials) {
+        if (vanishes(monomial.positive())) continue;
+        monomials_.push_back(monomial);
+        products.number(monomial);
+        product_vanishes.push_back(false);
+    }
+    std::vector<u32> times;  // [monomial][propagator or constant], as a product's number
+    for (const Point& monomial : monomials_) {
+        Key key(monomial, size);
         for (int j = 0; j <= size; ++j) {
-            Point product = monomial;
-            if (j < size) ++product[j];
-            times.back().push_back(products.number(product));
-            if (times.back().back() == product_vanishes.size()) product_vanishes.push_back(vanishes(product));
+            times.push_back(products.number(key, j < size ? Key::unit(j) : Key()));
+            if (times.back() == product_vanishes.size())
+                product_vanishes.push_back(vanishes(monomial.positive() | 1u << j));
         }
     }
     // Higher products get lower columns and so become the pivots, which keeps the system nearly triangular.
@@ -32,68 +65,98 @@ Syzygies::Syzygies(const Sector& sector, const std::vector<Point>& monomials, u3
     Elimination elimination(sector.field().unrecorded());
     elimination.grow(columns_);
 
-    std::vector<OperatorPointer> plain = sector.plain_operators();
-    std::vector<std::vector<Point>> leading(plain.size());
-    for (size_t m = 0; m < kept.size(); ++m) {
-        const Point& monomial = kept[m];
-        Point offset = monomial;
-        for (int i = 0; i < size; ++i)
-            if (order.is_line(i)) offset[i] = std::int16_t(-offset[i]);
-        for (size_t g = 0; g < plain.size(); ++g) {
-            auto divides = [&](const Point& lead) { return (monomial - lead).in_sector(); };
-            if (std::any_of(leading[g].begin(), leading[g].end(), divides)) continue;
-            SparseRow row;
-            for (int i = 0; i < size; ++i) {
-                if (!order.is_line(i) || monomial[i]) continue;
-                for (const Entry& entry : sector.family->action[g][i])
-                    if (u32 product = times[m][entry.index]; int(entry.index) != i && !product_vanishes[product])
-                        row.push_back({columns_ - 1 - (product * size + i), entry.value});
+    // A multiple of the leading monomial of a solution can only give a multiple of that solution.
+    std::vector<char> redundant(products.count() * action.size());
+    for (u32 m = 0; m < monomials_.size(); ++m) {
+        const u32* product = &times[m * (size + 1)];
+        for (u32 g = 0; g < action.size(); ++g) {
+            if (!redundant[m * action.size() + g]) {
+                for (u32 open = lines & ~monomials_[m].positive(); open; open &= open - 1) {
+                    u32 i = __builtin_ctz(open);
+                    for (const Entry& entry : action[g][i])
+                        if (entry.index != i && !product_vanishes[product[entry.index]])
+                            constraints_.add(columns_ - 1 - (product[entry.index] * size + i), entry.value);
+                }
+                constraints_.close_row();
+                u32 number = u32(unknowns_.size());
+                unknowns_.push_back({g, m});
+                if (elimination.insert(constraints_[number], number) != Elimination::NONE) continue;
+                solutions_.push_back(elimination.last_combination());
             }
-            unknowns_.push_back({plain[g], offset});
-            constraints_.push_back(std::move(row));
-            if (elimination.insert(constraints_.back(), u32(unknowns_.size() - 1)) != Elimination::NONE) continue;
-            leading[g].push_back(monomial);
-            solutions_.push_back(elimination.last_combination());
-            degrees_.push_back(monomial.total());
+            for (int j = 0; j < size; ++j) redundant[product[j] * action.size() + g] = true;
         }
     }
+    std::stable_sort(solutions_.begin(), solutions_.end(),
+                     [](const SparseRow& a, const SparseRow& b) { return a.size() < b.size(); });
 }
 
-std::vector<std::pair<int, int>> Syzygies::shapes() const {
-    std::vector<std::pair<int, int>> result;
-    for (size_t k = 0; k < solutions_.size(); ++k) result.emplace_back(degrees_[k], int(solutions_[k].size()));
-    return result;
-}
-
-OperatorPointer Syzygies::maximal_cut_part(size_t solution) const {
-    return sector_.combine(sector_.field().unrecorded(), unknowns_, solutions_.at(solution), seeds_, true);
-}
-
-OperatorPointer Syzygies::whole_operator(size_t solution) const {
+// Component k is G(rho_k) for a numerator and f_k for a dotted line. The last is the divergence less its Leibniz part.
+SparseRow Syzygies::on_maximal_cut(CutSpan& span, const Unknown& unknown) const {
+    const Order& order = sector_.order;
     const Field& field = sector_.field();
-    SparseRow weights = solutions_.at(solution);
+    const auto& action = sector_.family->action[unknown.generator];
+    const Point& monomial = monomials_[unknown.monomial];
+    const u32 size = order.size;
+    SparseRow vector;
+    auto add_action = [&](const Key& key, int k) {
+        for (const auto& [j, value] : action[k])
+            if (j == size || !order.is_line(j))
+                vector.push_back({span.column(key, j == size ? Key() : Key::unit(j), k), value});
+    };
+    if (u32 lines = monomial.positive() & order.sector) {
+        int i = __builtin_ctz(lines);
+        Point quotient = monomial;
+        --quotient[i];
+        if (dotted_ >> i & 1 && !(quotient.positive() & order.sector)) add_action(Key(quotient, size), i);
+        return vector;
+    }
+    Key key(monomial, size);
+    vector.push_back({span.column(key, Key(), size), sector_.family->divergence[unknown.generator]});
+    for (u32 k = 0; k < size; ++k) {
+        if (!order.is_line(k)) add_action(key, k);
+        for (const auto& [j, value] : action[k]) {
+            if (j != k) continue;
+            vector.push_back({span.column(key, Key(), size), field.negative(value)});
+            if (dotted_ >> k & 1) vector.push_back({span.column(key, Key(), k), value});
+        }
+    }
+    return vector;
+}
+
+std::vector<OperatorPointer> Syzygies::new_operators(CutSpan& span, int degree) const {
+    std::vector<SparseRow> parts;
+    u32 columns = 0;
+    for (const Unknown& unknown : unknowns_) {
+        parts.push_back(on_maximal_cut(span, unknown));
+        for (const Entry& entry : parts.back()) columns = std::max(columns, entry.index + 1);
+    }
+    Accumulator sums(sector_.field().unrecorded());
+    sums.grow(columns);
+    std::vector<OperatorPointer> operators;
+    for (const SparseRow& solution : solutions_) {
+        if (monomials_[unknowns_[solution.back().index].monomial].total() != degree) continue;
+        for (const Entry& weight : solution)
+            for (const Entry& entry : parts[weight.index]) sums.add(entry.index, weight.value, entry.value);
+        if (span.insert(sums.take_all())) operators.push_back(operator_of(solution));
+    }
+    return operators;
+}
+
+OperatorPointer Syzygies::operator_of(SparseRow weights) const {
+    const Field& field = sector_.field();
     if (field.tape) {  // solve again, with only the unknowns that this solution needs
         Elimination elimination(field);
         elimination.grow(columns_);
         for (const Entry& weight : weights) elimination.insert(constraints_[weight.index], weight.index);
         weights = elimination.last_combination();
     }
-    return sector_.combine(field, unknowns_, weights, seeds_);
-}
-
-OperatorSpan::OperatorSpan(const Sector& sector)
-    : field_(sector.field().unrecorded()), size_(sector.order.size), shifts_(size_), elimination_(field_) {}
-
-bool OperatorSpan::insert(const Operator& op, const Point& monomial) {
-    SparseRow row;
-    Key key(monomial, size_);
-    for (const Term& term : op.terms) {
-        if (term.dots < 0) break;
-        u32 first = shifts_.number(key, term.key) * (size_ + 1);
-        row.push_back({first + size_, op.coefficient(field_, term, monomial)});
-        for (u32 k = term.slopes_begin; k < term.slopes_end; ++k)
-            row.push_back({first + op.slopes[k].index, field_.decode(op.slopes[k].value)});
+    std::vector<Part> parts;
+    for (Entry& weight : weights) {
+        const auto [generator, monomial] = unknowns_[std::exchange(weight.index, u32(parts.size()))];
+        parts.push_back({sector_.plain[generator], monomials_[monomial]});
+        for (u32 lines = sector_.order.sector; lines; lines &= lines - 1) parts.back().offset[__builtin_ctz(lines)] *= -1;
     }
-    elimination_.grow(size_t(shifts_.count()) * (size_ + 1));
-    return !row.empty() && elimination_.insert(row, 0) != Elimination::NONE;
+    Box seeds;
+    for (u32 lines = sector_.order.sector & ~dotted_; lines; lines &= lines - 1) seeds.high[__builtin_ctz(lines)] = 0;
+    return sector_.combine(field, parts, weights, seeds);
 }

@@ -3,37 +3,55 @@
 
 #include "operator.hpp"
 
+// The linear span of what syzygies do on the maximal cut, where they are vectors of polynomials in the numerators.
+class CutSpan {
+public:
+    explicit CutSpan(const Sector& sector);
+
+    // Add every vector so far, times each monomial that takes it one degree further.
+    void raise_degree();
+    // Where a vector keeps the coefficient of the monomial a * b in one component.
+    u32 column(const Key& a, const Key& b, int component) { return monomials_.number(a, b) * components_ + component; }
+    // Returns whether the span grew.
+    bool insert(SparseRow vector);
+
+private:
+    struct Multiple {
+        SparseRow vector;
+        int last_variable;  // multiplying by none before this one reaches each monomial once
+    };
+
+    bool eliminate(const SparseRow& vector);
+
+    Order order_;
+    u32 components_;
+    PointTable monomials_;
+    std::vector<Multiple> highest_;
+    Elimination elimination_;
+};
+
 // Solves sum_g P_g G_g(rho_i) = f_i rho_i for the lines i, with each P_g a combination of the given monomials.
+// The solutions are a Groebner basis, as far as the monomials reach.
 class Syzygies {
 public:
     // `monomials` hold exponents and rise in a monomial order. Only the lines of `dotted` may carry dots.
     Syzygies(const Sector& sector, const std::vector<Point>& monomials, u32 dotted);
 
-    // A Groebner basis of the solutions, as far as the monomials reach: each one's degree and number of terms.
-    std::vector<std::pair<int, int>> shapes() const;
-    // The part of a solution's operator that keeps the dots. It is not recorded.
-    OperatorPointer maximal_cut_part(size_t solution) const;
-    OperatorPointer whole_operator(size_t solution) const;
+    // The operators of those solutions of one degree that make the span grow, trying the sparsest first.
+    std::vector<OperatorPointer> new_operators(CutSpan& span, int degree) const;
 
 private:
+    struct Unknown {
+        u32 generator, monomial;
+    };
+
+    SparseRow on_maximal_cut(CutSpan& span, const Unknown& unknown) const;
+    OperatorPointer operator_of(SparseRow weights) const;
+
     Sector sector_;
-    Box seeds_;
-    std::vector<Part> unknowns_;
-    std::vector<SparseRow> constraints_, solutions_;
-    std::vector<int> degrees_;
-    u32 columns_ = 0;
-};
-
-// The linear span of the maximal-cut parts of operators.
-class OperatorSpan {
-public:
-    explicit OperatorSpan(const Sector& sector);
-    // Add the operator times a monomial in the numerators. Returns whether the span grew.
-    bool insert(const Operator& op, const Point& monomial);
-
-private:
-    Field field_;
-    int size_;
-    PointTable shifts_;
-    Elimination elimination_;
+    u32 dotted_, columns_ = 0;
+    std::vector<Point> monomials_;
+    std::vector<Unknown> unknowns_;
+    Matrix constraints_;
+    std::vector<SparseRow> solutions_;
 };

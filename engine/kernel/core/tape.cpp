@@ -64,8 +64,6 @@ void Tape::inverse(Value value, Value of) {
     name(value, next_node() ^ (operand & NEGATED));
 }
 
-void Tape::alias(Value value, Value meaning) { name(value, node_of(meaning)); }
-
 u32 Tape::output(Value value) {
     u32 node = node_of(value);
     if (!(node & NEGATED)) return node;

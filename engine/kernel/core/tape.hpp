@@ -14,8 +14,6 @@ public:
     void sum(Value value, const std::vector<Product>& products);
     void inverse(Value value, Value of);
     void integer(u64 number);
-    // From now on `value` stands for whatever `meaning` does.
-    void alias(Value value, Value meaning);
     u32 output(Value value);
 
     std::vector<u32> code;

@@ -7,7 +7,7 @@ higher sector relates the masters of lower ones. The seeds grow until a further 
 
 import os
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from math import comb
 from typing import NamedTuple
 
@@ -66,16 +66,20 @@ class Closure:
         while stale := self._stale():
             changed = True
             self._build(stale)
-            unsolved = {
-                indices_at(integral, sector)
-                for sector, (seeds, _) in stale.items()
-                for integral in self._systems[sector].unsolved(max(seeds.depth - 2, 0) + (sector in self._fruitful))
-            }
+            unsolved = {indices for sector in stale for indices in self._candidates(sector)}
             if os.environ.get("STAT"): print("census", len(stale), __import__("collections").Counter(s for s, _ in stale.values()), len(unsolved-self._seen), __import__("time").process_time())
             if new := sorted(unsolved - self._seen):
                 self._seen.update(new)
                 reducer.find_leftovers(new, "checking masters")
         return changed
+
+    def _candidates(self, sector: int) -> Iterator[Indices]:
+        """What may be a master. In the outermost shell, integrals with both dots and numerators only lack seeds."""
+        seeds, leftovers = self._built[sector]
+        for integral in self._systems[sector].unsolved(seeds.depth if leftovers else 0):
+            indices = indices_at(integral, sector)
+            if sum(integral) < seeds.depth or dots_of(indices) in (0, seeds.depth):
+                yield indices
 
     def _stale(self) -> dict[int, tuple[Seeds, list[Excess]]]:
         """The rule search has tried seeds one step beyond each leftover, so the check goes two steps."""

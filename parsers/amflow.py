@@ -22,7 +22,7 @@ def read_info(source: Source) -> Project:
         if families.setdefault(family.name, family) != family:
             raise InputError(f"two different families are called {family.name}")
 
-    script = Script(source, dict.fromkeys(_SOLVERS, collect), dispensable=True)
+    script = Script(source, dict.fromkeys(_SOLVERS, collect), dispensable=_SOLVERS)
     last = script.run()
     if _key(script, "Propagator") not in script.settings:
         for rule in filter(is_rule, flattened(last)):

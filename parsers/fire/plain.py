@@ -1,4 +1,4 @@
-"""The fast path for a preparation file that assigns the four lists and does little else. It needs no grammar and no evaluator."""
+"""The fast path for a preparation file that does little but assign the four lists: no grammar, no evaluator."""
 
 import re
 

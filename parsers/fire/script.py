@@ -34,7 +34,7 @@ class _Reader:
         self.saved: dict[str, Family] = {}
         saving = dict.fromkeys(("SaveStart", "SaveSBases", "CreateNewBasis"), self.save)
         commands = {"Prepare": self.prepare, "SetOptions": self.set_options, "AnalyzeSectors": self.analyse_sectors}
-        self.script = Script(source, {**commands, **saving})
+        self.script = Script(source, {**commands, **saving}, dispensable=["SetOptions"])
 
     def read(self) -> Project:
         self.script.run()

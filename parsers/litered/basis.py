@@ -82,7 +82,7 @@ class _Reader:
             "Ds": self.denominators,
             **dict.fromkeys(("NewBasis", "NewDsBasis", "NewDsSet"), self.new_basis),
         }
-        self.script = Script(source, commands)
+        self.script = Script(source, commands, dispensable=["Ds"])
 
     def set_dimension(self, script: Script, node: Call) -> None:
         values = script.arguments(node)

@@ -4,26 +4,32 @@ import re
 from collections.abc import Iterator
 
 from syzibp.engine.errors import InputError
+from syzibp.parsers.wolfram.characters import NAME
 from syzibp.parsers.wolfram.source import Source
 from syzibp.parsers.wolfram.syntax import parse
 from syzibp.parsers.wolfram.tree import Call, Node
 
 _MARK = re.compile(r'"(?:[^"\\]++|\\.)*+"|(?P<cell>\bCell\[\s*(?=BoxData\[))|(?P<open>\[)|(?P<close>\])', re.DOTALL)
 _INPUT_STYLE = re.compile(r'\s*,\s*"(?:Input|Code)"')
+_DEFINING = r"Basis\b|FCTopology|AMFlowInfo|Propagators|Replacements|SetConstraints|AnalyzeSectors"
+_ASSIGNED = rf"(?<![\w$`])({NAME}|\{{[^{{}}=]*+\}})\s*+(?:\[[^=;\n]{{0,200}}\]\s*+)?[-+*/:^]?=(?![=!])"
 
 
 def input_cells(notebook: Source) -> Source:
     """Line numbers then count in the input cells alone, as the path says."""
-    cells = []
-    for start, end in _input_boxes(notebook.text):
-        text = _text(parse(notebook, start, end)[0].node)
-        try:
-            if "=" not in text:
-                parse(Source(text))
-            cells.append(text)
-        except InputError:
-            continue  # a jotting that assigns nothing
+    cells = (_readable(_text(parse(notebook, *span)[0].node)) for span in _input_boxes(notebook.text))
     return Source("\n".join(cells), f"{notebook.path} (input cells)")
+
+
+def _readable(cell: str) -> str:
+    """A jotting, or typeset mathematics, only makes what it assigns unknown. A fault in a definition is kept."""
+    try:
+        parse(Source(cell))
+    except InputError:
+        if not re.search(_DEFINING, cell):
+            names = (name for target in re.findall(_ASSIGNED, cell) for name in re.findall(NAME, target))
+            return "".join(f'{name} = UnreadableCell[""];' for name in names)
+    return cell
 
 
 def _input_boxes(text: str) -> Iterator[tuple[int, int]]:

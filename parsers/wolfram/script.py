@@ -68,10 +68,10 @@ class Jump(_Recast):
 
 
 class Script:
-    """A statement that holds one of the `commands` is never skipped, unless they are `dispensable`."""
+    """A statement that holds one of the `commands` is never skipped, unless that one is `dispensable`."""
 
     def __init__(
-        self, source: Source, commands: Mapping[str, Command] | None = None, dispensable: bool = False
+        self, source: Source, commands: Mapping[str, Command] | None = None, dispensable: Iterable[str] = ()
     ) -> None:
         self.place = Place(source, 0)
         self.settings: dict[Node, Setting] = {}  # of symbols, and of calls without patterns such as m[1]
@@ -82,7 +82,7 @@ class Script:
         self.reading: list[str | None] = []
         self._commands = commands or {}
         self.doubts: list[Node] = []  # why the present statement may not run at all
-        self._vital = () if dispensable else self._commands
+        self._vital = self._commands.keys() - dispensable
         self._steps = MAX_STEPS
         self._fresh_starts = _FRESH_STARTS
         self._paid: set[str | None] = set()

@@ -49,7 +49,7 @@ SetConstraints[{p1, p2}, sp[p1] = 0; sp[p2] = m^2; sp[p1 + p2] = s + m^2];
 Timing[NewDsBasis[tri, {m^2 - sp[k], k + p1, sp[k, 2 p2] + w}, {k},
   Directory -> NotebookDirectory[] <> "tri"]]
 SolvejSector /@ UniqueSectors[tri]
-s = 5;
+s = 5; x = Ds[tri] /. Toj[tri];
 """
 SAVED = """BasisDirectory[tri] = StringDrop[DirectoryName[$Input], -1]
 tri /: CutDs[tri] := {0, 0, 0}
@@ -68,6 +68,7 @@ Cell["Internal={l}", "Text"],
 Cell[BoxData[{RowBox[{RowBox[{"Internal", "=", RowBox[{"{", "k", "}"}]}], ";"}], "\[IndentingNewLine]",
  RowBox[{"External", "=", RowBox[{"{", RowBox[{"p1", ",", "p2"}], "}"}]}]}], "Input", CellChangeTimes->{3.9*^9}],
 Cell[BoxData[RowBox[{"External", "=", "1"}]], "Output"],
+Cell[BoxData[RowBox[{"z", "=", SuperscriptBox["m", "*"]}]], "Input"],
 Cell[BoxData[RowBox[{"Propagators", "=", "{", SuperscriptBox["m", "2"], "-", "k^2", ",",
  SuperscriptBox[RowBox[{"(", "k+p1", ")"}], "2"], ",", RowBox[{"2", "k", " ", "p2"}], "+", "w", "}"}]], "Input"],
 Cell[BoxData[RowBox[{"Replacements={p1^2", "\[Rule]", "0,p2^2->m^2,p1 p2->", FractionBox["s", "2"], "}"}]], "Input"]
@@ -261,6 +262,7 @@ def test_indexed_symbols(read):
         ("Replacements", "RegLine = 1; Replacements", "RegLine"),
         ("Replacements", "SYMMETRIES = {{1, 1, 2}}; Replacements", "line 5, .*not a permutation"),
         ("Internal = {k}", 'Get["loops.m"]', "Internal is not defined.*loops.m could not be read"),
+        (PLAIN, NOTEBOOK.replace('"z"', '"w"'), "UnreadableCell.* is not understood"),
         (PLAIN, "", "no family is defined here"),
         (PLAIN, "\0" * 100, "not a text file"),
         (PLAIN, LITERED.replace("{k},", "{k}, PowerShifts -> {a, 0, 0},"), "PowerShifts"),

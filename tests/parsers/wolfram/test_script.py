@@ -38,7 +38,7 @@ Union[{F[1, 1], F[1, -1]}, {F[0, 2], F[1, 1]}]
 {Subsets[{a, b, c}, {2}], Tuples[{0, 1}, 2], Tuples[{{a}, {1, 2}}], Permutations[{1, 2, 3}]}
 {Select[Range[5], OddQ], Cases[{1, a}, _Integer], DeleteCases[{0, a}, 0], MemberQ[{a}, b], FreeQ[a + b, a]}
 {{{1, 2}, {3, 4}}[[All, 2]], {a, b, c}[[2 ;;]], {a, b, c}[[{3, 1}]], {a -> b}[[1, 2]]}
-{Max[1, 2], Min[{3, 1/2}], Mod[-1, 3], Mod[3, 3, 1], Quotient[7, 2], Floor[-1/2], Abs[-2], Boole[1 < 2]}
+{Max[1, 2], Min[{3, 1/2}], Mod[-1, 3], Quotient[7, 2], Floor[-1/2], Abs[-2], Boole[1 < 2]}
 Solve[{p + q + r == 0, 2 q - r == s}, {q, r}]
 {a, b} = {1, 2}; a += 2; b *= a; v = {0, 0}; v[[2]] = b; AppendTo[v, a]; v
 w = {}; Do[AppendTo[w, i], {i, 2}]; For[n = 0, n < 2, n++, PrependTo[w, n]]; While[n < 4, n++]; {w, n, i}
@@ -48,7 +48,7 @@ h[0] = 1; h[n_ /; n > 0] := n h[n - 1]; h[4]
 r = 1; {With[{r = 2}, r], Module[{r = 3}, r++; r], Block[{r = 5}, r], r}
 o = 1; Clear[o]; {o, Which[1 > 2, 1, True, 2], Switch[2, 1, e, _, g]}
 ToExpression["p" <> ToString[#]] & /@ Range[2]
-t = <|"a" -> {1, 2}, "b" -> 3|>; {t["a"], Keys[t], Values[t], Normal[t]}
+t = <|"a" -> {1, 2}, "b" -> 3|>; {t["a"], Keys[t], Values[t]}
 """.strip().split("\n")
 
 
@@ -75,6 +75,7 @@ def test_programs_give_what_mathics_gives(mathics):
         ("{1, Nothing, Sequence @@ {2, 3}}; result = %", "{1,2,3}"),
         ('t = <|"a" -> 1|>; t["a"] = 2; result = {t["a"], t[["a"]], Lookup[t, "a"]}', "{2,2,2}"),
         ("result = {Insert[{1, 2}, a, -1], UnitVector[3, 2], KroneckerDelta[1, 2]}", "{{1,2,a},{0,1,0},0}"),
+        ('result = {Mod[3, 3, 1], Normal[<|"a" -> 1|>]}', '{3,{"a"->1}}'),
         ("result = 1; Quit[]; result = 2", "1"),
         ("result = 1; x = {}[[1]]; Foo[Module[{result}, result = #] &]", "1"),
         ("result = 1; Do[x = i, {i, 10^9}]; result = result + 1", "2"),

@@ -75,6 +75,10 @@ class Heads:
             self._name_in_use = name
         return Integral(family.name, family.checked_indices(spelling.indices))
 
+    def is_head(self, name: str) -> bool:
+        """Whether name[...] can only be meant as an integral."""
+        return name in self._families or name in ("GLI", self._name_in_use)
+
     def symbolic(self, head: str, arguments: str) -> Integral | None:
         """A stand-in for an integral whose indices are not all numbers. Only symbolic rules have such."""
         return None

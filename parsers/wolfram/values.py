@@ -89,6 +89,8 @@ class Converter:
             integral = self._heads.integral(spelling) if spelling else self._heads.symbolic(node.name, arguments)
             if integral:
                 return {integral: self._leaves.number(1)}
+            if self._heads.is_head(node.name) or any(isinstance(x, Fraction) for x in node.arguments):
+                raise InputError(f"{excerpt(node)} is not understood: the indices of an integral must be integers")
         return None
 
 

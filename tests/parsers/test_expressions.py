@@ -133,6 +133,8 @@ def test_combinations():
         ("F[1,1]\nF[1,-201]", "line 2, .*limit of rank 200"),
         ("F[1," + "9" * 30 + "]", "limit of 200 dots"),
         ("F[1,n]", "no integral"),
+        ("bubble[n,1]", "must be integers"),
+        ("F[1/2,1]", "must be integers"),
         ("F[1,1] + s", "no integral"),
         ("{{1,1},{2,1}}", "with its head"),
         ("s/F[1,1]", "in a denominator"),

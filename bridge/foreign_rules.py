@@ -1,5 +1,8 @@
-"""Reduce with Wolfram Language rules, such as LiteRed's. They name neither their family nor, always, their masters,
-so the rules that were used and the integrals that they leave are checked at a random point."""
+"""Reduce with Wolfram Language rules, such as LiteRed's.
+
+They need not define their family or list their masters, so the rules that were used and the integrals that they leave
+are checked at a random point.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

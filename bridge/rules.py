@@ -112,9 +112,8 @@ def _stored(
     for point, error in ((rule_set.values, InputError), (values, SingularPointError)):
         if set(Sectors(family, point).below(sector_of(rule_set.top))) != set(rule_set.sectors):
             raise error("other sectors vanish here than where these rules were built; build them again", path=path)
-    notes = ["the rules were built without symmetries, so none were used"] * (
-        job.symmetries and rule_set.symmetries is None
-    )
+    lacking = job.symmetries and rule_set.symmetries is None
+    notes = ["the rules were built without symmetries, so none were used"] if lacking else []
 
     def apply(field: Field, workers: Workers) -> Solution[int]:
         rows, masters = apply_rule_set(rule_set, targets, job.symmetries, field, workers)

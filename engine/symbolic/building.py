@@ -13,7 +13,6 @@ from typing import TypeAlias
 from syzibp.engine.errors import InputError, ReductionError
 from syzibp.engine.exact_algebra import ReducedRows
 from syzibp.engine.excess import Excess, excess_of, indices_at, support_of
-from syzibp.engine.family import Family
 from syzibp.engine.integrals import Combination, Indices, Integral, sector_of, weight_of
 from syzibp.engine.job import Job, Progress, Solution
 from syzibp.engine.rational import ONE, RationalFunction
@@ -100,7 +99,7 @@ def _check(rule_set: RuleSet, job: Job, progress: Progress) -> None:
     """Reduce an instance of each rule with the search on demand, at a fresh point modulo a fresh prime."""
     prime = fresh_prime()
     point = {name: random.randrange(2, prime) for name in job.symbols if name not in rule_set.values}
-    instances = [_instance(rule, rule_set.family, point, prime) for rule in rule_set.rules]
+    instances = [_instance(rule, rule_set, point, prime) for rule in rule_set.rules]
     values = {name: Fraction(value) for name, value in point.items()} | dict(rule_set.values)
 
     def report(stage: str, done: int, total: int) -> None:
@@ -111,11 +110,11 @@ def _check(rule_set: RuleSet, job: Job, progress: Progress) -> None:
         raise ReductionError("a rule fails its check, so none are given; please report this with the family")
 
 
-def _instance(rule: Rule, family: Family, point: Mapping[str, int], prime: int) -> Combination:
-    """The rule as a sum that vanishes, near the corner of its region, where no unbounded excess is zero."""
+def _instance(rule: Rule, rule_set: RuleSet, point: Mapping[str, int], prime: int) -> Combination:
+    """The rule as a sum that vanishes, near the corner of its region, but with a step in each index that has room."""
     assert rule.expansion is not None
-    box = rule.region.box
-    start = tuple(max(low, not rule.sector >> i & 1) for i, low in enumerate(box.low))
+    family, lows = rule_set.family, rule.region.box.low
+    start = tuple(max(low, int(not rule.sector >> i & 1 or rule_set.top[i] > 1)) for i, low in enumerate(lows))
     excess = rule.region.point(start) or rule.region.point()
     if excess is None:
         return {}

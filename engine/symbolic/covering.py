@@ -14,7 +14,10 @@ MAX_REGIONS = 20_000
 
 
 class Covering:
-    """The rules of one sector, for as many choices of its dots as `cover` is given. `dotted` are the usual lines."""
+    """The rules of one sector, for each choice of dots that `cover` is given.
+
+    Wherever there are dots, the operators allow them on all lines of the mask `dotted`, so that choices share rules.
+    """
 
     def __init__(self, search: Search, sector: int, dotted: int) -> None:
         self.rules: list[Rule] = []

@@ -15,7 +15,7 @@ from syzibp.engine.integrals import Combination, Indices, Integral
 from syzibp.engine.rational import ONE, RationalFunction
 from syzibp.parsers import detect
 from syzibp.parsers.kira_lists import read_integral_list
-from syzibp.parsers.kira_tables import COMBINATION_FAMILY, is_kira_system, is_kira_table, read_kira_system
+from syzibp.parsers.kira_tables import COMBINATION_FAMILY, System, is_kira_system, is_kira_table, read_kira_system
 from syzibp.parsers.litered.rules import is_symbolic, read_symbolic_rules
 from syzibp.parsers.model import Project, Table
 from syzibp.parsers.symbolic_rules import SymbolicRule
@@ -47,12 +47,12 @@ def read_claims(path: Path, project: Project, chosen: Family | None, masters: Pa
         project = replace(project, families=[chosen])
     source = Source(text, path)
     if is_kira_system(text):
-        return _of_equations(path, *read_kira_system(text, str(path)), project, masters)
+        return _of_equations(path, read_kira_system(text, str(path)), project, masters)
     tabular = is_kira_table(text) or '"' in text[:1000].partition("[")[0] or re.fullmatch(r"[\s{},]*", text)
     if path.is_dir() or (not tabular and is_symbolic(source)):
         return _of_rules(path, read_symbolic_rules(path, project))
     if not tabular and "[" in source.text and not re.search("[-:]>", source.text):
-        return _of_equations(path, detect.read_identities(path, project), {}, project, masters)
+        return _of_equations(path, System(detect.read_identities(path, project), {}), project, masters)
     return _of_table(path, detect.read_table(path, project), project, masters)
 
 
@@ -67,13 +67,8 @@ def _of_table(path: Path, table: Table, project: Project, masters: Path | None) 
     return Claims(claims, "row", table.values, table.modulus, _symbols_of(table.definitions))
 
 
-def _of_equations(
-    path: Path,
-    equations: list[tuple[int, Combination]],
-    definitions: Mapping[Integral, Combination],
-    project: Project,
-    masters: Path | None,
-) -> Claims:
+def _of_equations(path: Path, system: System, project: Project, masters: Path | None) -> Claims:
+    equations, definitions = system
     expand = _expander(path, [terms for _, terms in equations], definitions, project, masters)
     numbered = enumerate(equations, 1)
     claims = [Claim(f"equation {n}", _place(path, line), expand(terms, line), {}) for n, (line, terms) in numbered]

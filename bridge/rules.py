@@ -21,11 +21,20 @@ from syzibp.engine.sectors import Sectors
 from syzibp.engine.symbolic.rule_set import RuleSet
 from syzibp.engine.symbolic.stored import apply_rule_set
 from syzibp.engine.workers import Workers
+from syzibp.files import PathLike
 from syzibp.jobs import check_symbols, families_in
-from syzibp.parsers.rule_file import is_rule_file, read_rule_file
+from syzibp.parsers.rule_file import is_rule_file, read_rule_file, write_rule_file
 from syzibp.parsers.text import read_text
 
 Apply: TypeAlias = Callable[[Field, Workers], Solution[int]]  # reduces the job's targets in a field
+
+HEADS = {
+    "mathematica": "plain",
+    "mathematica-litered": "litered",
+    "mathematica-fire": "fire",
+    "mathematica-feyncalc": "feyncalc",
+}
+FORMATS = ("json", *HEADS)
 
 
 def build_rules(
@@ -54,6 +63,21 @@ def build_rules(
             f"singular point: some integrals of the sector have a pole at {_described(fixed)}, so no rules hold for"
             " all of them; leave more symbols free, or write the values into the family's definition"
         ) from None
+
+
+def written(
+    rule_set: RuleSet, path: PathLike | None, format_name: str | None, problem_numbers: Mapping[str, int]
+) -> str:
+    """The text for a file. By default .m, .wl and standard output get Wolfram Language, and others a rule file."""
+    from syzibp.parsers.rule_export import write_wolfram_rules
+
+    if format_name is None:
+        format_name = "mathematica" if path is None or Path(path).suffix.lower() in (".m", ".wl") else "json"
+    if format_name not in FORMATS:
+        raise InputError(f"{format_name} is not a format for rules; those are {', '.join(FORMATS)}")
+    if format_name == "json":
+        return write_rule_file(rule_set)
+    return write_wolfram_rules(rule_set, HEADS[format_name], problem_numbers)
 
 
 def summary(rule_set: RuleSet) -> list[str]:

@@ -1,23 +1,12 @@
 """`syzibp rules`."""
 
 import argparse
-import os
 
 from syzibp.commands import options
 from syzibp.files import check_output, write_result
 from syzibp.jobs import available_cores, family_named
-from syzibp.parsers.rule_export import write_wolfram_rules
-from syzibp.parsers.rule_file import write_rule_file
 from syzibp.progress import tell, terminal_progress
-from syzibp.rules import build_rules, doubts, summary
-
-HEADS = {
-    "mathematica": "plain",
-    "mathematica-litered": "litered",
-    "mathematica-fire": "fire",
-    "mathematica-feyncalc": "feyncalc",
-}
-FORMATS = ("json", *HEADS)
+from syzibp.rules import FORMATS, build_rules, doubts, summary, written
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,19 +15,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sector", metavar="INDICES", required=True, help="the highest power of each line, such as 2,1,1,0,0")
     add("--no-symmetries", action="store_true", help="use IBP identities only")
     add("--format", metavar="NAME", choices=FORMATS, help=f"{', '.join(FORMATS)} (default: by OUT's extension)")
-    add(
-        "--output",
-        "-o",
-        metavar="OUT",
-        help="Wolfram Language for .m, .wl and standard output; else a file for --rules",
-    )
+    add("--output", "-o", metavar="OUT", help="the file to write: Wolfram Language for .m or .wl, else one for --rules")
 
 
 def run(arguments: argparse.Namespace) -> int:
     output = None if arguments.output == "-" else arguments.output
     check_output(output, [arguments.project])
-    wolfram = output is None or os.path.splitext(output)[1].lower() in (".m", ".wl")
-    format_name = arguments.format or ("mathematica" if wolfram else "json")
     sector = options.parse_sector(arguments.sector)
     project = options.load_project(arguments)
     with terminal_progress() as progress:
@@ -50,10 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
             threads=available_cores(),
             progress=progress,
         )
-    if format_name == "json":
-        write_result(output, write_rule_file(rule_set))
-    else:
-        write_result(output, write_wolfram_rules(rule_set, HEADS[format_name], project.problem_numbers))
+    write_result(output, written(rule_set, output, arguments.format, project.problem_numbers))
     report = "\n".join(summary(rule_set))
     if output is None:
         tell(report)

@@ -90,7 +90,7 @@ class _Writer:
         lines += [f"      - {self.propagator(momenta, p)}" for p in momenta.propagators]
         if family.cut:
             lines.append(f"    cut_propagators: {[line + 1 for line in lines_of(family.cut)]}")
-        if zeros := _declared_zeros(family):
+        if zeros := declared_zeros(family):
             if self.program != "Kira":
                 raise InputError(f"{family.name} declares sectors zero that are not scaleless, which Reduze cannot")
             lines.append(f"    zero_sectors: {zeros}")
@@ -151,7 +151,7 @@ def _momenta_of(family: Family, program: str) -> Momenta:
     return family.momenta
 
 
-def _declared_zeros(family: Family) -> list[int]:
+def declared_zeros(family: Family) -> list[int]:
     """The sectors that vanish only because the user said so."""
     plain, declared = Sectors(replace(family, restrictions=(), zero_sectors=frozenset())), Sectors(family)
     if not family.restrictions:

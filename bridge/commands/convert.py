@@ -8,6 +8,7 @@ from pathlib import Path
 from syzibp import output
 from syzibp.commands import options
 from syzibp.engine.errors import InputError
+from syzibp.engine.family import Family, Restriction
 from syzibp.engine.integrals import Combination, Integral
 from syzibp.files import check_output, write_atomically, write_result
 from syzibp.parsers import writers
@@ -47,6 +48,8 @@ def _convert_family(arguments: argparse.Namespace, target: str | None) -> None:
         from syzibp.parsers.fire.momenta import with_momenta
 
         project.families = [family if family.momenta else with_momenta(family) or family for family in project.families]
+    if arguments.format not in ("kira", "reduze"):
+        project.families = [_without_zero_sectors(family, arguments.format) for family in project.families]
     written = writers.write_family(project, arguments.format)
     if isinstance(written, str):
         check_output(target, [arguments.project])
@@ -62,6 +65,22 @@ def _convert_family(arguments: argparse.Namespace, target: str | None) -> None:
         check_output(Path(target, name), [source, *own])
     for name, text in written.items():
         write_atomically(Path(target, name), text)
+
+
+def _without_zero_sectors(family: Family, format_name: str) -> Family:
+    """FIRE takes them as restrictions. The other scripts have no way to declare them."""
+    from syzibp.parsers.kira_config_writer import declared_zeros
+
+    if family.momenta is None:
+        return family
+    if format_name == "fire":
+        zeros = declared_zeros(replace(family, restrictions=()))
+        further = (Restriction(sector, (1 << family.size) - 1 ^ sector) for sector in zeros)
+        return replace(family, restrictions=(*family.restrictions, *further))
+    if declared_zeros(family):
+        declared = f"{family.name} declares sectors zero that are not scaleless"
+        tell(f"note: {declared}; --format {format_name} cannot say so, and there they do not vanish")
+    return family
 
 
 def _is_kira(path: Path) -> bool:

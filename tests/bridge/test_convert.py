@@ -60,6 +60,15 @@ def test_cuts_and_values_go_along(tmp_path):
     assert (project.families[0].cut, project.families[0].symbols, project.values) == (2, ("d", "m2"), {"m2": 1})
 
 
+def test_declared_zero_sectors_go_along_or_get_a_note(tmp_path):
+    old = write_project(tmp_path / "old", families=f"{FAMILIES}    zero_sectors: [1]\n")
+    convert(old, "--format", "fire", "-o", tmp_path / "bub.m")
+    words = ("bub[2,0]", "bub[0,2]", "--no-symmetries", "-o", tmp_path / "table.json")
+    assert run_cli("reduce", tmp_path / "bub.m", *words).status == 0
+    assert rules_in(tmp_path / "table.json") == {(2, 0): {}, (0, 2): bubble_rules((0, 1))[0, 2]}
+    assert "there they do not vanish" in run_cli("convert", old, "--format", "litered").err
+
+
 def test_a_table_goes_through_every_format_unchanged(tmp_path):
     project, path = write_project(tmp_path), tmp_path / "start.json"
     assert run_cli("reduce", project, "--targets", project / "targets", "-o", path).status == 0

@@ -84,7 +84,7 @@ def test_cuts_survive_the_death_of_a_worker(client):
 
 @pytest.mark.parametrize(
     "options",
-    [(), ("--series", 1), ("--spanning-cuts",), ("--at", "d=7/3,s=5,m2=2", "--modulus", PRIME)],
+    [(), ("--series", 1), ("--spanning-cuts",), ("--at", "d=1234/567,s=5,m2=2", "--modulus", PRIME)],
     ids=["exact", "series", "exact on cuts", "at a point"],
 )
 def test_the_command_line_takes_an_address(client, examples, options):

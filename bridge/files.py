@@ -87,7 +87,7 @@ def _temporary_beside(target: Path) -> Path:
 def _replace(target: Path, content: Content, durable: bool) -> None:
     temporary = _temporary_beside(target)
     try:
-        with open(temporary, "xb") as stream:
+        with open(temporary, "xb", buffering=_BLOCK) as stream:
             _write(stream, content)
             if durable and target.exists():
                 os.fsync(stream.fileno())

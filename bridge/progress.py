@@ -76,7 +76,8 @@ def ticking(
 
 def terminal_progress() -> contextlib.AbstractContextManager[Progress]:
     """For a command. Where the process's standard error is a log, a long run adds a line now and then."""
-    if sys.stderr is not None and sys.stderr is sys.__stderr__ and not sys.stderr.isatty():
+    own = sys.__stderr__
+    if own is not None and sys.stderr is own and not own.isatty():
         return ticking(tell, LOG_SECONDS, 60)
     return progress_line(None)
 

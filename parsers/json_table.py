@@ -2,7 +2,9 @@
 
 import json
 import re
+from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from syzibp.engine.errors import InputError
@@ -17,6 +19,11 @@ _NUMBER = re.compile(r"[-+]?\d{1,4000}(/[1-9]\d{0,4000})?")
 
 
 def write_json(results: Results) -> str:
+    return "".join(json_pieces(results))
+
+
+def json_pieces(results: Results) -> Iterator[str]:
+    """The text row by row, so that a large table need not be held whole."""
     header: dict[str, object] = {"format": VERSION}
     if results.values:
         header["at"] = {name: str(value) for name, value in results.values.items()}
@@ -35,10 +42,17 @@ def write_json(results: Results) -> str:
 
     terms = [(f'{_quoted(str(master))}: "', '"') for master in results.masters]
     write = results.row_writer(terms, lambda coefficient: _quoted(results.text(coefficient))[1:-1], ", ")
-    rows = zip(results.targets, results.rows, strict=True)
-    lines = [f"\n  {_quoted(str(target))}: {{{write(row)}}}" for target, row in rows]
-    top = "".join(f' "{key}": {_quoted(value)},\n' for key, value in header.items())
-    return f'{{\n{top} "reductions": {{{",".join(lines)}\n }}\n}}\n'
+    yield "{\n" + "".join(f' "{key}": {_quoted(value)},\n' for key, value in header.items()) + ' "reductions": {'
+    separator = ""
+    for (family, indices), row in zip(results.targets, results.rows, strict=True):
+        yield f"{separator}\n  {_key_template(family, len(indices)) % indices}: {{{write(row)}}}"
+        separator = ","
+    yield "\n }\n}\n"
+
+
+@cache
+def _key_template(family: str, size: int) -> str:
+    return _quoted(f"{family.replace('%', '%%')}[{','.join(['%s'] * size)}]")
 
 
 _quoted = json.JSONEncoder().encode

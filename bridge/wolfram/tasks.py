@@ -14,7 +14,7 @@ from syzibp.engine.family import Family
 from syzibp.engine.integrals import Combination, Integral, lines_of
 from syzibp.engine.job import Job, Progress, Solution
 from syzibp.engine.rational import RationalFunction
-from syzibp.files import check_output, write_atomically
+from syzibp.files import Content, check_output, write_atomically
 from syzibp.jobs import available_cores, family_named, project_notes, with_cut
 from syzibp.parsers import algebra, writers
 from syzibp.parsers.model import Project, Series, Table
@@ -196,7 +196,7 @@ def symbolic_rules(request: Request, progress: Progress) -> Answer:
 def export(request: Request, progress: Progress) -> Answer:
     fields, project = request.fields, replace(request.project, values=request.values())
     path, name = Path(fields["path"]), fields["format_name"].lower()
-    content: str | bytes | dict[str, str]
+    content: Content | dict[str, str]
     if fields["rules"] is None:
         content = writers.write_family(project, name)
     else:

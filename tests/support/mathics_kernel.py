@@ -5,6 +5,7 @@ built-ins that Mathics3 lacks and the package uses, and a count of the processes
 """
 
 import contextlib
+import gc
 import json
 import subprocess
 import sys
@@ -106,6 +107,7 @@ def evaluate(definitions, code):
 def main():
     answers, sys.stdout = sys.stdout, sys.stderr
     sys.set_int_max_str_digits(0)
+    gc.set_threshold(200_000)
     import_and_load_builtins()
     definitions = MathicsSession(character_encoding="UTF-8").definitions
     for stand_in in (StartProcess, ProcessStatus, KillProcess, RunningProcesses, WithLocalSettings):

@@ -9,13 +9,12 @@ warn[tag_, arguments___] := With[{f = $caller}, Message[MessageName[f, tag], arg
 fail[tag_, arguments___] := (warn[tag, arguments]; Throw[$Failed, failure]);
 wrongArguments[f_] := call[f, {}, fail["args", f::usage]];
 
-optionName[name_Symbol] := SymbolName[name];
-optionName[name_] := name;
+(* An option may be named by a string or by a symbol of any context. *)
+byName[options_] := Replace[options, _[name_Symbol, value_] :> (SymbolName[name] -> value), {1}];
 
-checkedOptions[f_, given_] := Module[{known = optionName[First[#]] & /@ Options[f], options},
-  options = (optionName[First[#]] -> Last[#]) & /@ Join[given, Options[f]];
-  Scan[If[! MemberQ[known, First[#]], fail["option", First[#], f]] &, options];
-  options
+checkedOptions[f_, given_] := With[{options = byName[given], defaults = byName[Options[f]]},
+  Scan[If[! MemberQ[First /@ defaults, First[#]], fail["option", First[#], f]] &, options];
+  Join[options, defaults]
 ];
 
 (* The value of an option, which must match a pattern. `meaning` says so in words. *)

@@ -1,6 +1,6 @@
 """Finished results on disk, reused by any later job with the same families, options and values.
 
-An entry is three lines: the SHA-256 of the other two, a JSON header that lists the targets, and their rows in JSON.
+After its checksum, an entry has three lines of JSON: a header that lists the targets, their rows, and the coefficients.
 Entries are only ever a shortcut: one that is damaged, of another format or unwritable is passed over in silence.
 """
 
@@ -14,12 +14,11 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from syzibp.cache import cache_folder, digest, job_digest, read_checked, write_checked
-from syzibp.engine.errors import InputError, SingularPointError
+from syzibp.engine.errors import SingularPointError
 from syzibp.engine.integrals import Combination, Integral, corner_of, sector_of
 from syzibp.engine.job import Job, Solution, without_unused
-from syzibp.engine.rational import RationalFunction
 from syzibp.engine.sectors import maximal
-from syzibp.parsers.results import Coefficient
+from syzibp.stored_coefficients import decoded, encoded
 
 FORMAT = 1
 MAX_ENTRY_BYTES = 2**26
@@ -97,56 +96,37 @@ def _best_entry(
             with contextlib.suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
                 with open(folder / name, "rb") as file:
                     file.readline(100)
-                    header = json.loads(file.readline(MAX_ENTRY_BYTES))
+                    header = json.loads(file.readline())
                 shared = len(wanted.intersection(header["targets"]))
                 if shared and header["format"] == FORMAT and header["tops"] == list(map(str, tops)):
                     candidates.append((shared, name))
     for _, name in sorted(candidates, reverse=True):
-        with contextlib.suppress(OSError, ValueError, InputError):
+        with contextlib.suppress(OSError, ValueError):
             return read_entry(folder / name, wanted)
     return [], None
 
 
 def read_entry(path: Path, wanted: set[str]) -> tuple[list[str], Solution[Any]]:
     """Those of the wanted targets that the entry has, and their rows. Raises ValueError if it is damaged."""
-    header, body = map(json.loads, read_checked(path).splitlines())
+    header, body, stored = map(json.loads, read_checked(path).splitlines())
     kept = {key: row for key, row in zip(header["targets"], body["rows"], strict=True) if key in wanted}
     masters = [m if isinstance(m, int) else Integral(m[0], tuple(m[1])) for m in body["masters"]]
-    rows = [{k: _decoded(coefficient) for k, coefficient in row} for row in kept.values()]
+    needed = {place for row in kept.values() for _, place in row}
+    coefficients = {place: decoded(stored[place]) for place in needed}
+    rows = [{k: coefficients[place] for k, place in row} for row in kept.values()]
     return list(kept), without_unused(Solution(masters, rows, notes=body["notes"]))
 
 
 def _store(path: Path, keys: Sequence[str], tops: Sequence[Integral], solution: Solution[Any]) -> None:
-    rows, size = [], 0
-    for row in solution.rows:
-        rows.append(json.dumps([(k, _encoded(coefficient)) for k, coefficient in row.items()]))
-        if (size := size + len(rows[-1])) > MAX_ENTRY_BYTES:
+    """Rows share many of their coefficients, so each is stored once."""
+    distinct = {id(coefficient): coefficient for row in solution.rows for coefficient in row.values()}
+    texts, size = [], 0
+    for coefficient in distinct.values():
+        texts.append(json.dumps(encoded(coefficient)))
+        if (size := size + len(texts[-1])) > MAX_ENTRY_BYTES:
             return
+    places = {identity: place for place, identity in enumerate(distinct)}
+    rows = [[(k, places[id(coefficient)]) for k, coefficient in row.items()] for row in solution.rows]
     header = json.dumps({"format": FORMAT, "tops": list(map(str, tops)), "targets": keys})
-    masters, notes = json.dumps(solution.masters), json.dumps(solution.notes)
-    write_checked(path, f'{header}\n{{"masters": {masters}, "notes": {notes}, "rows": [{",".join(rows)}]}}\n'.encode())
-
-
-def _placeholders(symbols: Sequence[str]) -> tuple[str, ...]:
-    """Names that the parser reads back whatever the symbols are called, and that sort in the same order."""
-    return tuple(f"v{i:06}" for i in range(len(symbols)))
-
-
-def _encoded(coefficient: Coefficient) -> object:
-    if isinstance(coefficient, int):
-        return coefficient
-    if isinstance(coefficient, Mapping):
-        return {"orders": [(power, _encoded(term)) for power, term in coefficient.items()]}
-    names = dict(zip(coefficient.symbols, _placeholders(coefficient.symbols), strict=True))
-    return {"symbols": coefficient.symbols, "text": coefficient.text(names)}
-
-
-def _decoded(stored: Any) -> Any:
-    if isinstance(stored, int):
-        return stored
-    if "orders" in stored:
-        return {power: _decoded(term) for power, term in stored["orders"]}
-    from syzibp.parsers.expressions import parse_expression
-
-    function = parse_expression(stored["text"]).over(_placeholders(stored["symbols"]))
-    return RationalFunction(tuple(stored["symbols"]), function.numerator, function.denominator)
+    body = json.dumps({"masters": solution.masters, "notes": solution.notes, "rows": rows})
+    write_checked(path, f"{header}\n{body}\n[{','.join(texts)}]\n".encode())

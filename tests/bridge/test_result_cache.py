@@ -39,13 +39,16 @@ def asked(monkeypatch):
     return jobs
 
 
-@pytest.mark.parametrize("options", [{}, {"series": 2}, {"at": POINT, "modulus": PRIME}, {"masters": "s B[2,1]"}])
+@pytest.mark.parametrize(
+    "options", [{}, {"series": 2}, {"at": POINT}, {"at": POINT, "modulus": PRIME}, {"masters": "s B[2,1]"}]
+)
 def test_stored_targets_are_not_reduced_again(asked, options):
-    family = bubble(r"\[Mu][1]" if "modulus" not in options else "0")
+    family = bubble(r"\[Mu][1]" if "at" not in options else "0")
     first = syzibp.reduce(family, ["B[3,1]", "B[2,2]", "s B[2,1] + B[1,1]"], **options)
     again = syzibp.reduce(family, ["B[2,2]", "B[3,1]", "s B[2,1] + B[1,1]"], threads=1, **options)
     assert len(asked) == 1
     assert dict(again) == dict(first)
+    assert sorted(str(again).split()) == sorted(str(first).split())
 
     more = syzibp.reduce(family, ["B[2,2]", "B[1,4]"], **options)
     assert [("B[1,4]" in job, "B[2,2]" in job) for job in asked[1:]] == [(True, False)]

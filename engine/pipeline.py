@@ -47,8 +47,9 @@ class Pipeline:
                     raise
                 shortage = str(error) if isinstance(error, MemoryLimitError) else "the machine ran out of memory"
         if reduced is None:  # outside the handler, which would keep the unfinished system alive
+            self.reducers = Reducers(job.families, self._values, self._field, self._workers)
             release_freed_memory()
-            reduced = self._on_cuts(lambda jobs: [self._solve_cut(job, self._workers) for job in jobs])
+            reduced = self._on_cuts(self._solve_cuts_in_turn)
             if reduced is None:
                 raise MemoryLimitError(f"{shortage}, and spanning cuts cannot help")
             self._notes.append(f"uncut, {shortage}")
@@ -112,6 +113,16 @@ class Pipeline:
             return solution
 
         return self._workers.run(solve, jobs, lambda: self._workers.progress("reducing on cuts", len(done), len(jobs)))
+
+    def _solve_cuts_in_turn(self, jobs: Sequence[Job]) -> list[Solution[int]]:
+        solutions = []
+        for job in jobs:
+            release_freed_memory()
+            try:
+                solutions.append(self._solve_cut(job, self._workers))
+            except MemoryLimitError as error:
+                raise MemoryLimitError(f"{error}, even on spanning cuts") from None
+        return solutions
 
     def _solve_cut(self, job: Job, workers: Workers) -> Solution[int]:
         return Pipeline(job, self._values, self._field, workers).solve(may_cut=False)

@@ -5,7 +5,6 @@ must reduce to zero. What does not is a relation between leftovers: a false mast
 higher sector relates the masters of lower ones. The seeds grow until a further shell of them brings no new relation.
 """
 
-import os
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from math import comb
@@ -67,23 +66,24 @@ class Closure:
             changed = True
             self._build(stale)
             unsolved = {indices for sector in stale for indices in self._candidates(sector)}
-            if os.environ.get("STAT"): print("census", len(stale), __import__("collections").Counter(s for s, _ in stale.values()), len(unsolved-self._seen), __import__("time").process_time())
             if new := sorted(unsolved - self._seen):
                 self._seen.update(new)
                 reducer.find_leftovers(new, "checking masters")
         return changed
 
     def _candidates(self, sector: int) -> Iterator[Indices]:
-        """What may be a master. In the outermost shell, integrals with both dots and numerators only lack seeds."""
+        """What may be a master. Dotted integrals of the outermost shell mostly just lack seeds, if numerators exist."""
         seeds, leftovers = self._built[sector]
+        only_lines = sector.bit_count() == self._reducer.family.size
         for integral in self._systems[sector].unsolved(seeds.depth if leftovers else 0):
             indices = indices_at(integral, sector)
-            if sum(integral) < seeds.depth or dots_of(indices) in (0, seeds.depth):
+            if sum(integral) < seeds.depth or only_lines or not dots_of(indices):
                 yield indices
 
     def _stale(self) -> dict[int, tuple[Seeds, list[Excess]]]:
         """The rule search has tried seeds one step beyond each leftover, so the check goes two steps."""
-        leftovers, dots = defaultdict(list), defaultdict(int)
+        leftovers: dict[int, list[Excess]] = defaultdict(list)
+        dots: dict[int, int] = defaultdict(int)
         for leftover in self._reducer.leftovers:
             sector = sector_of(leftover)
             leftovers[sector].append(excess_of(leftover))
@@ -126,7 +126,6 @@ class Closure:
     def _unexplained(self, groups: list[Collection[int]]) -> list[Row]:
         """For each group of sectors, a random sum of its spare identities, unless the known relations imply it."""
         sums = [self._carry_down(group) for group in groups]
-        if os.environ.get("STAT"): print("carried", sum(map(len,sums)), __import__("time").process_time())
         rows = self._reducer.reduce(sums, "checking masters", recorded=False) if any(sums) else []
         return [self._echelon.reduced(row) for row in rows]
 
@@ -146,7 +145,7 @@ class Closure:
         return rest
 
     def _spare_depth(self, sector: int) -> int:
-        """The first magic relation of a sector shows at or next to its corner. A family that has any gets a step more."""
+        """The first magic relation of a sector shows at or next to its corner. A family with any gets a step more."""
         if sector in self._overcounted:
             return self._built[sector][0].depth
         return max(2 if self.relations else 1, self._fruitful.get(sector, 0) + 1)

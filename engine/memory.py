@@ -48,10 +48,13 @@ def _available_bytes() -> int:
     bounds = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if sys.platform != "win32" else 2**62]
     bounds += [1024 * int(words[1]) for words in _lines("/proc/meminfo") if words[0] == "MemAvailable:"]
     # Batch systems and containers set their limits on a control group of the process, or on one above it.
-    for (membership, *_) in _lines("/proc/self/cgroup"):
+    for membership, *_ in _lines("/proc/self/cgroup"):
         group = Path(membership.split(":", 2)[-1].lstrip("/"))
         for folder in (group, *group.parents):
-            for name in (f"/sys/fs/cgroup/{folder}/memory.max", f"/sys/fs/cgroup/memory/{folder}/memory.limit_in_bytes"):
+            for name in (
+                f"/sys/fs/cgroup/{folder}/memory.max",
+                f"/sys/fs/cgroup/memory/{folder}/memory.limit_in_bytes",
+            ):
                 bounds += [int(words[0]) for words in _lines(name) if words[0].isdigit()]
     return min(bounds)
 

@@ -4,9 +4,9 @@ Each sector has its own queue and equations. It starts once every sector above i
 the sectors with equally many lines run side by side.
 """
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import TypeAlias
 
 from syzibp.engine.errors import ReductionError
@@ -74,14 +74,14 @@ class Reducer:
         return system.solve_up()
 
     def rules_of(self, sector: int, inflows: Sequence[_core.Flow] = ()) -> SectorRules:
-        """The order within a sector is chosen when its first integrals arrive: their rarest indices go first."""
+        """The order within a sector is chosen when its first integrals arrive: their lowest indices go first."""
         if sector not in self.rules:
-            totals = [sum(column) for column in zip(*(flow.totals() for flow in inflows), strict=True)]
             priority = list(reversed(range(self.family.size)))
-            if totals and os.environ.get("ORD","1")=="1":
-                priority.sort(key=totals.__getitem__)
-            self.rules[sector] = SectorRules(self.generators, sector, self.family.cut, priority)
-            self.rules[sector].replayed = self.field.inputs is not None
+            if count := sum(map(len, inflows)):
+                means = [sum(column) // count for column in zip(*(flow.totals() for flow in inflows), strict=True)]
+                priority.sort(key=means.__getitem__)
+            recorded = self.field.inputs is not None
+            self.rules[sector] = SectorRules(self.generators, sector, self.family.cut, priority, recorded)
         return self.rules[sector]
 
     def column_of(self, leftover: Indices) -> int:
@@ -140,12 +140,11 @@ class TriangularSystem:
             level.sort(key=lambda sector: (-sum(map(len, self._inflows[sector])), sector))
             for sector in level:
                 self.open(sector)
-            outflows = reducer.workers.run(lambda sector, lanes=lanes: self._work_off(sector, lanes), level, self._report)
+            outflows = reducer.workers.run(partial(self._work_off, lanes=lanes), level, self._report)
             for sector, flows in zip(level, outflows, strict=True):
                 self._hand_down(sector, flows)
         if self._recorded:
             reducer.statistics.update(equations=self._count("equation_count"), terms=self._count("term_count"))
-        if os.environ.get("STAT"): print(self._stage, self._count("equation_count"), self._count("term_count"), __import__("time").process_time())
 
     def cost_down(self, targets: int) -> int:
         return targets * self._count("term_count")
@@ -171,7 +170,9 @@ class TriangularSystem:
 
     def solve_up(self) -> dict[int, list[Row]]:
         """Carry the leftovers' coefficients up to the targets. Returns the rows of the targets in each sector."""
-        columns = {sector: [self._reducer.column_of(x) for x in self._leftovers.get(sector, ())] for sector in self.parts}
+        columns = {
+            sector: [self._reducer.column_of(x) for x in self._leftovers.get(sector, ())] for sector in self.parts
+        }
         rows: dict[int, list[Row]] = {}
         for level in reversed(list(self._levels())):
             solved = self._reducer.workers.run(lambda s: self.parts[s].pull_up(columns[s]), level, self._report)
@@ -184,9 +185,7 @@ class TriangularSystem:
             part.add_identities(rules.plain, self._seeds[sector])
         for flow in self._inflows[sector]:
             part.receive(flow)
-        top = None
         while layer := part.next_layer():
-            top = top or layer
             book = rules.books[layer[0] > 0]
             while stop := part.expand(book):
                 integral, uses = stop
@@ -201,7 +200,6 @@ class TriangularSystem:
         if lanes is not None:
             self._weights[sector] = part.finish_down(lanes)
         self._done += 1
-        if os.environ.get("SEC") and self._recorded: print("check", f"{sector:b}", part.equation_count, part.term_count, top, len(self._leftovers[sector]), [len(b) for b in ([x for x in rules.found if x.step==k] for k in (1,2,3))], {k:s.degree for k,s in rules._syzygies.items()})
         return flows
 
     def _cover(self, rules: SectorRules, integral: Excess) -> bool:

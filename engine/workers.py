@@ -26,12 +26,6 @@ class Workers:
         self._field = field
         self._threads = threads if field.inputs is None else 1
 
-    def __enter__(self) -> "Workers":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        pass
-
     def inside_thread(self) -> "Workers":
         """For work that is itself an item of `run`: it stays in its thread, and the outer call watches over it."""
         inner = copy.copy(self)

@@ -1,4 +1,4 @@
-"""The inner loops of the reduction; the C++ headers in core/ say more. Numbers are residues, and points are excesses."""
+"""The inner loops of the reduction; the headers in core/ say more. Numbers are residues, and points are excesses."""
 
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -25,7 +25,9 @@ class Echelon:
     def reduced(self, row: _Row, /) -> _Row: ...
 
 class Generators:
-    def __init__(self, field: Field, size: int, action: Sequence[Sequence[_Row]], divergence: Sequence[int], /) -> None: ...
+    def __init__(
+        self, field: Field, size: int, action: Sequence[Sequence[_Row]], divergence: Sequence[int], /
+    ) -> None: ...
     def add_sectors(self, sectors: Sequence[int], /) -> None: ...
 
 class Operator:

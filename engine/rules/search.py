@@ -1,6 +1,10 @@
-"""Find a sector's rules on demand, trying the cheapest means first."""
+"""Find a sector's rules on demand, trying the cheapest means first.
 
-import os
+A search for a recipe (step 3) costs far less than one for a single operator (step 2), which is cheaper to apply. So a
+recipe comes first, and step 2 follows where recipes have been used often enough to pay for it.
+"""
+
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import comb
@@ -14,42 +18,49 @@ from syzibp.engine.rules.recipes import recipe_from
 from syzibp.engine.rules.row_reduced import row_reduced_rule
 from syzibp.engine.syzygies import SyzygyOperators
 
-FIRST_DEGREE = int(os.environ.get("D0", 1))
 MAX_DEGREE = 5
-FIRST_BUDGET, LAST_BUDGET = 3_000, 3_000_000  # equations in one search
-TRACE = os.environ.get("TRACE")
-import time
-MAXD=int(os.environ.get('MAXD',3)); MAXDD=int(os.environ.get('MAXDD',2))
-LADDER=eval(os.environ.get('L','(0,0,0),(1,0,1),(2,2,2)'))
-from collections import Counter
-PN=int(os.environ.get('PN',3)); PR=int(os.environ.get('PR',300))
+FIRST_BUDGET, LAST_BUDGET = 3_000, 3_000_000  # equations in one search, or unknowns in one ansatz for syzygies
+DOTS_BUDGET = 20_000  # the unknowns that it is worth to avoid a rule which hands dots to the subsectors
+ROW_REDUCTION_BUDGET = 12_000
+# The equations that step 2 may try for each use of a recipe. A recorded use is paid for again at every point.
+EQUATIONS_PER_USE, EQUATIONS_PER_RECORDED_USE = 3, 300
+
 
 class NoRuleError(Exception):
     """The search ran out of means without showing that the integral is irreducible."""
 
 
 class Found(NamedTuple):
-    """A rule, the step of the paper that gave it, and which book it is in."""
+    """A rule, and the step of the paper that gave it."""
 
     step: int
-    dotted: bool
     rule: _core.Rule | _core.Recipe
+
+
+class Attempt(NamedTuple):
+    """Where to look for a recipe, and among which identities. An `exhaustive` one has all low seeds of the sector."""
+
+    reach: Reach
+    plain: bool = False
+    exhaustive: bool = False
 
 
 class SectorRules:
     """The rules of one sector found so far. Integrals with and without dots have separate books."""
 
-    def __init__(self, generators: _core.Generators, lines: int, cut: int, priority: Sequence[int]) -> None:
+    def __init__(
+        self, generators: _core.Generators, lines: int, cut: int, priority: Sequence[int], recorded: bool = False
+    ) -> None:
         self.lines, self.size, self.priority = lines, len(priority), tuple(priority)
         self.kernel = _core.Sector(generators, lines, priority)
         self.books = (_core.RuleBook(), _core.RuleBook())
-        self.irreducible: set[Excess] = set()
         self.found: list[Found] = []
         self._cut = cut
-        self._everything = (1 << self.size) - 1
+        self._numerators = (1 << self.size) - 1 & ~lines
+        self._equations_per_use = EQUATIONS_PER_RECORDED_USE if recorded else EQUATIONS_PER_USE
+        self._irreducible: set[Excess] = set()
         self._syzygies: dict[int, SyzygyOperators] = {}
-        self._steps_tried: Counter[int] = Counter()
-        self.replayed = False
+        self._failed_shifts: Counter[int] = Counter()  # how far step 2 has looked in vain, by the non-zero excesses
 
     @cached_property
     def plain(self) -> list[_core.Operator]:
@@ -57,84 +68,58 @@ class SectorRules:
 
     def cover(self, integral: Excess) -> bool:
         """Add rules that may reduce the integral, or return False if plain identities around it leave it alone."""
-        if integral in self.irreducible:
+        if integral in self._irreducible:
             return False
         syzygies = self._syzygies_for(integral)
-        if syzygies.degree < FIRST_DEGREE:
-            self._raise_degree(syzygies, FIRST_DEGREE, integral)
-            return True
-        tried: set[object] = set()
+        if syzygies.degree < 1:
+            return self._raise_degree(syzygies, integral)
+        attempts = list(_attempts(syzygies.degree, sum(integral)))
         budget = FIRST_BUDGET
         while budget <= LAST_BUDGET:
-            for key, operators, movable, reach in self._attempts(syzygies, integral):
-                if key in tried:
-                    continue
-                if syzygies.degree < 2 and len(tried) == int(os.environ.get("K",2)) and sum(integral) > 1:
-                    self._raise_degree(syzygies, 2, integral)
-                    return True
-                t0=time.thread_time()
-                equations = self.kernel.neighbourhood(operators, integral, movable, reach, budget)
+            for attempt in list(attempts):
+                operators, movable = (self.plain, self.lines) if attempt.plain else (syzygies.operators, 0)
+                equations = self.kernel.neighbourhood(
+                    operators, integral, movable | self._numerators, attempt.reach, budget
+                )
                 if equations is None:
                     continue
-                tried.add(key)
-                recipe = recipe_from(equations)
-                if TRACE: print(f"{self.lines:b} step3", integral, key, len(equations), recipe and len(recipe), f"{(time.thread_time()-t0)*1e3:.2f}")
-                if recipe:
-                    if operators is self.plain and syzygies.degree < (MAXDD if support_of(integral) & self.lines else MAXD):
-                        self._raise_degree(syzygies, syzygies.degree + 1, integral)
-                        return True
-                    if key == "all":
+                attempts.remove(attempt)
+                if recipe := recipe_from(equations):
+                    if attempt.plain and self._prefers_higher_degree(syzygies, integral):
+                        return self._raise_degree(syzygies, integral)
+                    if attempt.exhaustive:
                         recipe.restrict_to((integral, integral))
                     self._add(3, recipe, integral)
                     return True
-                if key == "all":
-                    self.irreducible.add(integral)
+                if attempt.exhaustive:
+                    self._irreducible.add(integral)
                     return False
-            unknowns = len(self.plain) * comb(self.size + syzygies.degree + 1, self.size)
-            if syzygies.degree < MAX_DEGREE and unknowns <= 2 * budget:
-                self._raise_degree(syzygies, syzygies.degree + 1, integral)
-                return True
+                if syzygies.degree == 1 and attempt.reach.up and sum(integral) > 1:
+                    return self._raise_degree(syzygies, integral)
+            if syzygies.degree < MAX_DEGREE and self._next_unknowns(syzygies) <= 2 * budget:
+                return self._raise_degree(syzygies, integral)
             budget *= 4
         raise NoRuleError
 
     def improve(self, integral: Excess, uses: int) -> None:
-        """Recipes have served many integrals like this one: look for a single operator instead."""
+        """Recipes have served this many integrals with the same zero excesses: look for a single operator instead."""
         face, syzygies = support_of(integral), self._syzygies_for(integral)
-        limit = uses * (PR if self.replayed else PN) // (face.bit_count() + 1)
-        while (steps := self._steps_tried[face] + 1) <= 2 and limit >= 20:
-            t0=time.thread_time()
-            reach = Reach(steps, steps + syzygies.degree, rank=steps)
-            numerators = self._everything & ~self.lines
-            equations = self.kernel.neighbourhood(syzygies.operators, integral, numerators, reach, min(limit, 12000))
+        budget = min(uses * self._equations_per_use // (face.bit_count() + 1), ROW_REDUCTION_BUDGET)
+        for shifts in range(self._failed_shifts[face] + 1, 3):
+            reach = Reach(shifts, shifts + syzygies.degree, rank=shifts)
+            equations = self.kernel.neighbourhood(syzygies.operators, integral, self._numerators, reach, budget)
             if equations is None:
                 return
-            rule = row_reduced_rule(equations, integral)
-            if TRACE: print(f"{self.lines:b} step2", integral, steps, equations and len(equations), rule and len(rule.operator), f"{(time.thread_time()-t0)*1e3:.2f}")
-            if rule:
+            if rule := row_reduced_rule(equations, integral):
                 self._add(2, rule, integral)
                 return
-            self._steps_tried[face] = steps
-            limit //= 8
-
-    def _attempts(
-        self, syzygies: SyzygyOperators, integral: Excess
-    ) -> Iterator[tuple[object, list[_core.Operator], int, Reach]]:
-        numerators = self._everything & ~self.lines
-        operators = syzygies.operators
-        for up, down, rank in LADDER:
-            yield ("syzygy", up, down, rank), operators, numerators, Reach(up, down + syzygies.degree, rank=rank)
-        total = sum(integral)
-        yield "all", self.plain, self._everything, Reach(total + 1, total, 1, ANY, ANY)
-        for up, rank in ((3, 3), (4, 4), (5, 5)):
-            yield ("syzygy", up, rank), operators, numerators, Reach(up, up + syzygies.degree, rank=rank)
-        for up in range(1, 6):
-            for dots in range(min(up, 3)):
-                yield ("plain", up, dots), self.plain, self._everything, Reach(up, up + 1, ANY, dots, up + 1)
+            self._failed_shifts[face] = shifts
+            budget //= 8
 
     def _add(self, step: int, rule: _core.Rule | _core.Recipe, integral: Excess) -> None:
-        dotted = bool(support_of(integral) & self.lines)
-        self.books[dotted].add(rule, len(rule.operator) if isinstance(rule, _core.Rule) else len(rule))
-        self.found.append(Found(step, dotted, rule))
+        book = self.books[bool(support_of(integral) & self.lines)]
+        book.add(rule, len(rule.operator) if isinstance(rule, _core.Rule) else len(rule))
+        self.found.append(Found(step, rule))
 
     def _syzygies_for(self, integral: Excess) -> SyzygyOperators:
         dots = support_of(integral) & self.lines
@@ -143,8 +128,28 @@ class SectorRules:
             self._syzygies[dotted] = SyzygyOperators(self.kernel, self.size, self.lines, dotted)
         return self._syzygies[dotted]
 
-    def _raise_degree(self, syzygies: SyzygyOperators, degree: int, integral: Excess) -> None:
-        t0=time.thread_time()
-        for operator in syzygies.raise_degree(degree):
+    def _prefers_higher_degree(self, syzygies: SyzygyOperators, integral: Excess) -> bool:
+        """Plain identities hand dots to the subsectors, which may then have many more integrals to reduce."""
+        enough = 2 if support_of(integral) & self.lines else 3
+        return syzygies.degree < enough and self._next_unknowns(syzygies) <= DOTS_BUDGET
+
+    def _next_unknowns(self, syzygies: SyzygyOperators) -> int:
+        return len(self.plain) * comb(self.size + syzygies.degree + 1, self.size)
+
+    def _raise_degree(self, syzygies: SyzygyOperators, integral: Excess) -> bool:
+        for operator in syzygies.raise_degree(max(syzygies.degree + 1, 1)):
             self._add(1, leading_rule(operator), integral)
-        if TRACE: print(f"{self.lines:b} syz", integral, degree, [len(o) for o in syzygies.operators], f"{(time.thread_time()-t0)*1e3:.2f}")
+        return True
+
+
+def _attempts(degree: int, total: int) -> Iterator[Attempt]:
+    """In the order of their cost, for syzygies of this degree and an integral with this total excess."""
+    yield Attempt(Reach(0, degree))
+    yield Attempt(Reach(1, degree, rank=1))
+    yield Attempt(Reach(2, 2 + degree, rank=2))
+    yield Attempt(Reach(total + 1, total, 1, ANY, ANY), plain=True, exhaustive=True)
+    for up in range(3, 6):
+        yield Attempt(Reach(up, up + degree, rank=up))
+    for up in range(1, 6):
+        for dots in range(min(up, 3)):
+            yield Attempt(Reach(up, up + 1, ANY, dots, up + 1), plain=True)

@@ -1,30 +1,9 @@
-// The Python face of the kernel; see _core.pyi. Python sees plain residues, and points as tuples.
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
+// The Python face of the kernel; see _core.pyi.
+#include "conversions.hpp"
 #include "plain.hpp"
 #include "search.hpp"
 #include "syzygies.hpp"
 #include "system.hpp"
-
-namespace py = pybind11;
-
-namespace pybind11::detail {
-template <>
-struct type_caster<Point> {
-    PYBIND11_TYPE_CASTER(Point, const_name("tuple[int, ...]"));
-    bool load(handle source, bool) {
-        if (!PyTuple_Check(source.ptr()) || PyTuple_GET_SIZE(source.ptr()) > MAX_SIZE) return false;
-        value = Point();
-        for (int i = 0; i < PyTuple_GET_SIZE(source.ptr()); ++i) {
-            long index = handle(PyTuple_GET_ITEM(source.ptr(), i)).cast<long>();
-            if (std::abs(index) > MAX_EXCESS) throw std::overflow_error("an index is past its limit");
-            value[i] = std::int16_t(index);
-        }
-        return true;
-    }
-};
-}  // namespace pybind11::detail
 
 namespace {
 
@@ -41,60 +20,6 @@ struct Neighbourhood {
     std::vector<Part> parts;
 };
 
-template <class Function>
-auto without_gil(Function function) {
-    py::gil_scoped_release release;
-    return function();
-}
-
-py::tuple to_tuple(const Point& point, int size) {
-    py::tuple result(size);
-    for (int i = 0; i < size; ++i) result[i] = point[i];
-    return result;
-}
-
-py::list to_tuples(const std::vector<Point>& points, int size) {
-    py::list result;
-    for (const Point& point : points) result.append(to_tuple(point, size));
-    return result;
-}
-
-py::dict to_dict(const Field& field, const Combination& terms, int size) {
-    py::dict result;
-    for (const auto& [point, value] : terms) result[to_tuple(point, size)] = field.decode(value);
-    return result;
-}
-
-py::tuple to_tuple(const Box& box, int size) {
-    py::list high;
-    for (int i = 0; i < size; ++i) high.append(box.high[i] == Box::UNBOUNDED ? py::object(py::none()) : py::int_(box.high[i]));
-    return py::make_tuple(to_tuple(box.low, size), py::tuple(high));
-}
-
-Box to_box(const py::tuple& bounds) {
-    Box box{bounds[0].cast<Point>()};
-    int i = 0;
-    for (std::optional<int> high : bounds[1].cast<std::vector<std::optional<int>>>())
-        box.high.at.at(i++) = std::int16_t(high ? std::clamp(*high, -1, MAX_EXCESS) : Box::UNBOUNDED);
-    return box;
-}
-
-SparseRow to_row(const Field& field, const py::dict& entries) {
-    SparseRow row;
-    for (auto [index, value] : entries) row.push_back({index.cast<u32>(), field.encode(value.cast<u64>())});
-    return row;
-}
-
-py::list to_dicts(const Field& field, const std::vector<SparseRow>& rows) {
-    py::list result;
-    for (const SparseRow& row : rows) {
-        py::dict entries;
-        for (const Entry& entry : row) entries[py::int_(entry.index)] = py::int_(field.decode(entry.value));
-        result.append(entries);
-    }
-    return result;
-}
-
 void bind_arithmetic(py::module_& module) {
     py::class_<Arithmetic>(module, "Field")
         .def(py::init([](u64 prime, std::optional<std::vector<u64>> inputs) {
@@ -106,43 +31,48 @@ void bind_arithmetic(py::module_& module) {
             }
             return self;
         }))
-        .def("integer", [](Arithmetic& self, u64 number) {
-            if (self.tape) self.tape->integer(number);
-            return number % self.field.prime;
-        })
-        .def("dot", [](Arithmetic& self, const std::vector<Product>& products) {
-            Accumulator sum(self.field);
-            sum.grow(1);
-            for (auto [a, b] : products) sum.add(0, self.field.encode(a), self.field.encode(b));
-            return self.field.decode(sum.take(0));
-        })
-        .def("inverse", [](Arithmetic& self, u64 a) { return self.field.decode(self.field.inverse(self.field.encode(a))); })
-        .def("multiply", [](Arithmetic& self, const py::list& left, const py::list& right, size_t columns) {
-            std::vector<SparseRow> factors, product(1);
-            for (py::handle row : right) factors.push_back(to_row(self.field, row.cast<py::dict>()));
-            Accumulator sums(self.field);
-            sums.grow(columns);
-            py::list result;
-            for (py::handle row : left) {
-                if (PyErr_CheckSignals()) throw py::error_already_set();
-                for (const Entry& a : to_row(self.field, row.cast<py::dict>()))
-                    for (const Entry& b : factors.at(a.index)) sums.add(b.index, a.value, b.value);
-                product[0].clear();
-                for (u32 column = 0; column < columns; ++column)
-                    if (Value value = sums.take(column)) product[0].push_back({column, value});
-                result.append(to_dicts(self.field, product)[0]);
-            }
-            return result;
-        })
-        .def("program", [](Arithmetic& self, const std::vector<u64>& values) {
-            if (!self.tape) throw std::logic_error("nothing was recorded");
-            std::vector<u32> outputs;
-            for (u64 value : values) outputs.push_back(self.tape->output(self.field.encode(value)));
-            auto bytes = [](const std::vector<u32>& words) {
-                return py::bytes(reinterpret_cast<const char*>(words.data()), 4 * words.size());
-            };
-            return py::make_tuple(bytes(self.tape->code), bytes(outputs));
-        })
+        .def("integer",
+             [](Arithmetic& self, u64 number) {
+                 if (self.tape) self.tape->integer(number);
+                 return number % self.field.prime;
+             })
+        .def("dot",
+             [](Arithmetic& self, const std::vector<Product>& products) {
+                 Accumulator sum(self.field);
+                 sum.grow(1);
+                 for (auto [a, b] : products) sum.add(0, self.field.encode(a), self.field.encode(b));
+                 return self.field.decode(sum.take(0));
+             })
+        .def("inverse",
+             [](Arithmetic& self, u64 a) { return self.field.decode(self.field.inverse(self.field.encode(a))); })
+        .def("multiply",
+             [](Arithmetic& self, const py::list& left, const py::list& right, size_t columns) {
+                 std::vector<SparseRow> factors, product(1);
+                 for (py::handle row : right) factors.push_back(to_row(self.field, row.cast<py::dict>()));
+                 Accumulator sums(self.field);
+                 sums.grow(columns);
+                 py::list result;
+                 for (py::handle row : left) {
+                     if (PyErr_CheckSignals()) throw py::error_already_set();
+                     for (const Entry& a : to_row(self.field, row.cast<py::dict>()))
+                         for (const Entry& b : factors.at(a.index)) sums.add(b.index, a.value, b.value);
+                     product[0].clear();
+                     for (u32 column = 0; column < columns; ++column)
+                         if (Value value = sums.take(column)) product[0].push_back({column, value});
+                     result.append(to_dicts(self.field, product)[0]);
+                 }
+                 return result;
+             })
+        .def("program",
+             [](Arithmetic& self, const std::vector<u64>& values) {
+                 if (!self.tape) throw std::logic_error("nothing was recorded");
+                 std::vector<u32> outputs;
+                 for (u64 value : values) outputs.push_back(self.tape->output(self.field.encode(value)));
+                 auto bytes = [](const std::vector<u32>& words) {
+                     return py::bytes(reinterpret_cast<const char*>(words.data()), 4 * words.size());
+                 };
+                 return py::make_tuple(bytes(self.tape->code), bytes(outputs));
+             })
         .def("cancel", [](Arithmetic& self, bool cancelled) { self.field.cancel(cancelled); });
 
     struct Echelon {
@@ -190,49 +120,59 @@ void bind_operators(py::module_& module) {
 
     py::class_<Sector>(module, "Sector")
         .def(py::init([](std::shared_ptr<Generators> family, u32 sector, std::vector<int> priority) {
-            return without_gil([&] { return Sector(family, sector, std::move(priority)); });
-        }), py::keep_alive<1, 2>())
+                 return without_gil([&] { return Sector(family, sector, std::move(priority)); });
+             }),
+             py::keep_alive<1, 2>())
         .def("plain_operators", [](const Sector& self) { return self.plain; })
-        .def("terms", [](const Sector& self, const Operator& op) {
-            const Field& field = self.field();
-            py::list terms;
-            for (const Term& term : op.terms) {
-                py::dict slopes;
-                for (u32 k = term.slopes_begin; k < term.slopes_end; ++k)
-                    slopes[py::int_(op.slopes[k].index)] = field.decode(field.decode(op.slopes[k].value));
-                u64 constant = field.decode(field.decode(term.constant));
-                terms.append(py::make_tuple(to_tuple(term.shift, self.order.size), constant, slopes));
-            }
-            return terms;
-        })
-        .def("make_operator", [](const Sector& self, const std::vector<std::tuple<Point, u64, py::dict>>& terms,
-                                 const py::tuple& seeds) {
-            std::vector<std::pair<Point, SparseRow>> rows;
-            for (const auto& [shift, constant, slopes] : terms) {
-                rows.emplace_back(shift, to_row(self.field(), slopes));
-                rows.back().second.push_back({u32(self.order.size), self.field().encode(constant)});
-            }
-            return self.make_operator(rows, to_box(seeds));
-        })
-        .def("make_recipe", [](const Sector& self, const std::vector<std::pair<OperatorPointer, Point>>& equations) {
-            std::vector<Part> parts;
-            for (const auto& [op, offset] : equations) parts.push_back({op, offset});
-            return std::make_shared<Recipe>(self.order, std::move(parts));
-        })
+        .def("terms",
+             [](const Sector& self, const Operator& op) {
+                 const Field& field = self.field();
+                 py::list terms;
+                 for (const Term& term : op.terms) {
+                     py::dict slopes;
+                     for (u32 k = term.slopes_begin; k < term.slopes_end; ++k)
+                         slopes[py::int_(op.slopes[k].index)] = field.decode(field.decode(op.slopes[k].value));
+                     u64 constant = field.decode(field.decode(term.constant));
+                     terms.append(py::make_tuple(to_tuple(term.shift, self.order.size), constant, slopes));
+                 }
+                 return terms;
+             })
+        .def(
+            "make_operator",
+            [](const Sector& self, const std::vector<std::tuple<Point, u64, py::dict>>& terms, const py::tuple& seeds) {
+                std::vector<std::pair<Point, SparseRow>> rows;
+                for (const auto& [shift, constant, slopes] : terms) {
+                    rows.emplace_back(shift, to_row(self.field(), slopes));
+                    rows.back().second.push_back({u32(self.order.size), self.field().encode(constant)});
+                }
+                return self.make_operator(rows, to_box(seeds));
+            })
+        .def("make_recipe",
+             [](const Sector& self, const std::vector<std::pair<OperatorPointer, Point>>& equations) {
+                 std::vector<Part> parts;
+                 for (const auto& [op, offset] : equations) parts.push_back({op, offset});
+                 return std::make_shared<Recipe>(self.order, std::move(parts));
+             })
         .def("box", [](const Sector& self, const Operator& op) { return to_tuple(op.seeds, self.order.size); })
         .def("box", [](const Sector& self, const Rule& rule) { return to_tuple(rule.targets, self.order.size); })
         .def("box", [](const Sector& self, const Recipe& recipe) { return to_tuple(recipe.targets, self.order.size); })
-        .def("parts", [](const Sector& self, const Recipe& recipe) {
-            py::list parts;
-            for (const Part& part : recipe.parts) parts.append(py::make_tuple(part.op, to_tuple(part.offset, self.order.size)));
-            return parts;
-        })
-        .def("neighbourhood", [](const Sector& self, const std::vector<OperatorPointer>& operators, const Point& target,
-                                 u32 movable, std::array<int, 5> reach, size_t limit) -> std::optional<Neighbourhood> {
-            auto parts = neighbourhood(self, operators, target, {movable, reach[0], reach[1], reach[2], reach[3], reach[4]}, limit);
-            if (!parts) return std::nullopt;
-            return Neighbourhood{self, target, std::move(*parts)};
-        }, Release());
+        .def("parts",
+             [](const Sector& self, const Recipe& recipe) {
+                 py::list parts;
+                 for (const Part& part : recipe.parts)
+                     parts.append(py::make_tuple(part.op, to_tuple(part.offset, self.order.size)));
+                 return parts;
+             })
+        .def(
+            "neighbourhood",
+            [](const Sector& self, const std::vector<OperatorPointer>& operators, const Point& target, u32 movable,
+               std::array<int, 5> reach, size_t limit) -> std::optional<Neighbourhood> {
+                auto parts = neighbourhood(self, operators, target,
+                                           {movable, reach[0], reach[1], reach[2], reach[3], reach[4]}, limit);
+                if (!parts) return std::nullopt;
+                return Neighbourhood{self, target, std::move(*parts)};
+            },
+            Release());
 
     py::class_<Syzygies>(module, "Syzygies")
         .def(py::init([](const Sector& sector, const std::vector<Point>& monomials, u32 dotted) {
@@ -284,7 +224,8 @@ void bind_plain_systems(py::module_& module) {
         .def(py::init([](const Sector& sector, const std::vector<Point>& seeds, const std::vector<Point>& masters) {
             return without_gil([&] { return std::make_unique<PlainSystem>(sector, seeds, masters); });
         }))
-        .def("unsolved", [](const PlainSystem& self, int total) { return to_tuples(self.unsolved(total), self.size()); })
+        .def("unsolved",
+             [](const PlainSystem& self, int total) { return to_tuples(self.unsolved(total), self.size()); })
         .def("absorb", [](PlainSystem& self, Probe& probe, Combination terms, size_t spare) {
             for (auto& term : terms) term.second = self.field().encode(term.second);
             return to_dict(self.field(), without_gil([&] { return self.absorb(probe, terms, spare); }), self.size());
@@ -324,7 +265,8 @@ void bind_system(py::module_& module) {
         .def("equations", [](const System& self) {
             py::list equations;
             for (const auto& [integral, terms] : without_gil([&] { return self.equations(); }))
-                equations.append(py::make_tuple(to_tuple(integral, self.size()), to_dict(self.field(), terms, self.size())));
+                equations.append(
+                    py::make_tuple(to_tuple(integral, self.size()), to_dict(self.field(), terms, self.size())));
             return equations;
         })
         .def_readonly("equation_count", &System::equation_count)

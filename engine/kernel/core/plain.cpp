@@ -4,7 +4,8 @@
 
 void Probe::add(u32 sector, const Point& excess, Value value) {
     auto found = shares_.find(sector);
-    Share& share = (found != shares_.end() ? found : shares_.emplace(sector, Share{PointTable(size_), {}}).first)->second;
+    Share& share =
+        (found != shares_.end() ? found : shares_.emplace(sector, Share{PointTable(size_), {}}).first)->second;
     u32 number = share.integrals.number(excess);
     share.values.resize(share.integrals.count());
     share.values[number] = field_.plus(share.values[number], value);

@@ -18,7 +18,8 @@ bool visit_offsets(const Point& target, u32 movable, int up, int down, Point& of
     int i = __builtin_ctz(movable);
     for (int step = -std::min(down, target[i]); step <= up; ++step) {
         offset[i] = std::int16_t(step);
-        if (!visit_offsets(target, movable & (movable - 1), up - std::max(step, 0), down + std::min(step, 0), offset, visit))
+        if (!visit_offsets(target, movable & (movable - 1), up - std::max(step, 0), down + std::min(step, 0), offset,
+                           visit))
             return false;
     }
     offset[i] = 0;

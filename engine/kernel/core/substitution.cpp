@@ -52,7 +52,9 @@ std::vector<SparseRow> System::pull_up(const std::vector<u32>& own_masters) {
     for (const auto& [sector, flow] : outflows_) reached.insert(flow->masters.begin(), flow->masters.end());
     const std::vector<u32> masters(reached.begin(), reached.end());
     const size_t width = masters.size();
-    auto place_of = [&](u32 master) { return u32(std::lower_bound(masters.begin(), masters.end(), master) - masters.begin()); };
+    auto place_of = [&](u32 master) {
+        return u32(std::lower_bound(masters.begin(), masters.end(), master) - masters.begin());
+    };
 
     // A node's coefficients are dense over the masters of the sector that it belongs to.
     struct Source {
@@ -65,7 +67,8 @@ std::vector<SparseRow> System::pull_up(const std::vector<u32>& own_masters) {
     for (const auto& [sector, flow] : outflows_) {
         auto& own = places.emplace_back();
         for (u32 master : flow->masters) own.push_back(place_of(master));
-        for (size_t k = 0; k < flow->upper.size(); ++k) sources[flow->upper[k]] = {flow->values.data() + k * own.size(), &own};
+        for (size_t k = 0; k < flow->upper.size(); ++k)
+            sources[flow->upper[k]] = {flow->values.data() + k * own.size(), &own};
     }
     auto& all = places.emplace_back();
     for (u32 k = 0; k < width; ++k) all.push_back(k);
@@ -98,7 +101,8 @@ std::vector<SparseRow> System::pull_up(const std::vector<u32>& own_masters) {
     for (const auto& flow : inflows_) {
         flow->masters = masters;
         flow->values.reserve(flow->lower.size() * width);
-        for (u32 node : flow->lower) flow->values.insert(flow->values.end(), sources[node].values, sources[node].values + width);
+        for (u32 node : flow->lower)
+            flow->values.insert(flow->values.end(), sources[node].values, sources[node].values + width);
     }
     std::vector<SparseRow> rows;
     for (u32 node : targets_) {

@@ -136,7 +136,8 @@ void System::apply(const Recipe& recipe, const SparseRow& weights, const Point& 
 
         std::pair<const Operator*, size_t> kind{&op, columns.size()};
         auto found = std::find_if(tails_.begin(), tails_.end(), [&](const auto& tails) { return tails.first == kind; });
-        Tails& tails = (found != tails_.end() ? *found : tails_.emplace_back(kind, Tails{PointTable(size_), {}})).second;
+        Tails& tails =
+            (found != tails_.end() ? *found : tails_.emplace_back(kind, Tails{PointTable(size_), {}})).second;
         u32 number = tails.seeds.number(seed);
         if (number == tails.nodes.size()) {
             tails.nodes.push_back(table_.reserve_number());

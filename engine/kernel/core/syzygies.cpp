@@ -1,5 +1,7 @@
 #include "syzygies.hpp"
 
+#include "dependence.hpp"
+
 CutSpan::CutSpan(const Sector& sector)
     : order_(sector.order), components_(order_.size + 1), monomials_(order_.size),
       elimination_(sector.field().unrecorded()) {}
@@ -61,9 +63,9 @@ Syzygies::Syzygies(const Sector& sector, const std::vector<Point>& monomials, u3
         }
     }
     // Higher products get lower columns and so become the pivots, which keeps the system nearly triangular.
-    columns_ = products.count() * size;
+    const u32 columns = products.count() * size;
     Elimination elimination(sector.field().unrecorded());
-    elimination.grow(columns_);
+    elimination.grow(columns);
 
     // A multiple of the leading monomial of a solution can only give a multiple of that solution.
     std::vector<char> redundant(products.count() * action.size());
@@ -75,7 +77,7 @@ Syzygies::Syzygies(const Sector& sector, const std::vector<Point>& monomials, u3
                     u32 i = __builtin_ctz(open);
                     for (const Entry& entry : action[g][i])
                         if (entry.index != i && !product_vanishes[product[entry.index]])
-                            constraints_.add(columns_ - 1 - (product[entry.index] * size + i), entry.value);
+                            constraints_.add(columns - 1 - (product[entry.index] * size + i), entry.value);
                 }
                 constraints_.close_row();
                 u32 number = u32(unknowns_.size());
@@ -145,16 +147,17 @@ std::vector<OperatorPointer> Syzygies::new_operators(CutSpan& span, int degree) 
 OperatorPointer Syzygies::operator_of(SparseRow weights) const {
     const Field& field = sector_.field();
     if (field.tape) {  // solve again, with only the unknowns that this solution needs
-        Elimination elimination(field);
-        elimination.grow(columns_);
-        for (const Entry& weight : weights) elimination.insert(constraints_[weight.index], weight.index);
-        weights = elimination.last_combination();
+        std::vector<RowView> rows;
+        for (const Entry& weight : weights) rows.push_back(constraints_[weight.index]);
+        std::vector<Value> values = dependence_of(field, rows);
+        for (size_t k = 0; k < weights.size(); ++k) weights[k].value = values[k];
     }
     std::vector<Part> parts;
     for (Entry& weight : weights) {
         const auto [generator, monomial] = unknowns_[std::exchange(weight.index, u32(parts.size()))];
         parts.push_back({sector_.plain[generator], monomials_[monomial]});
-        for (u32 lines = sector_.order.sector; lines; lines &= lines - 1) parts.back().offset[__builtin_ctz(lines)] *= -1;
+        for (u32 lines = sector_.order.sector; lines; lines &= lines - 1)
+            parts.back().offset[__builtin_ctz(lines)] *= -1;
     }
     Box seeds;
     for (u32 lines = sector_.order.sector & ~dotted_; lines; lines &= lines - 1) seeds.high[__builtin_ctz(lines)] = 0;

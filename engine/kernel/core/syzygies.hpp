@@ -49,7 +49,7 @@ private:
     OperatorPointer operator_of(SparseRow weights) const;
 
     Sector sector_;
-    u32 dotted_, columns_ = 0;
+    u32 dotted_;
     std::vector<Point> monomials_;
     std::vector<Unknown> unknowns_;
     Matrix constraints_;

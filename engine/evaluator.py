@@ -60,7 +60,8 @@ class PreparedProgram:
 class Evaluator:
     """A program modulo one odd prime below 2^64. Primes below VECTOR_PRIME_LIMIT take the vector paths.
 
-    Work comes in blocks of `lanes` points, so a multiple of `batch_size` points wastes nothing.
+    Work comes in blocks of `lanes` points, so a multiple of `batch_size` points wastes nothing. If much of the program
+    is free of input 0, points of one call that differ only there share that work.
     """
 
     def __init__(

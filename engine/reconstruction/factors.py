@@ -27,16 +27,11 @@ class Factorisation:
     powers: NDArray[np.int32]
     degrees: NDArray[np.int32]
     scalings: list[Scaling]
+    free_variables: list[int]  # those that no scaling sets to 1, in the order of the program's inputs
 
     def restricted(self, places: Places) -> "Factorisation":
         scalings = [Scaling(s.variable, s.weights, s.degrees[places]) for s in self.scalings]
-        return Factorisation(self.factors, self.powers[places], self.degrees[places], scalings)
-
-    @property
-    def free_variables(self) -> list[int]:
-        """Those that no scaling sets to 1."""
-        fixed = {scaling.variable for scaling in self.scalings}
-        return [i for i in range(self.degrees.shape[1]) if i not in fixed]
+        return Factorisation(self.factors, self.powers[places], self.degrees[places], scalings, self.free_variables)
 
 
 def find_factors(box: BlackBox, prime: int) -> Factorisation:
@@ -49,7 +44,8 @@ def find_factors(box: BlackBox, prime: int) -> Factorisation:
         for x, axis in zip(variables, axes, strict=True)
         for root, powers in axis.roots.items()
     ]
-    mixed = mixed_factors(box, axes, [scaling.variable for scaling in scalings], prime)
+    fixed = [scaling.variable for scaling in scalings]
+    mixed = mixed_factors(box, axes, fixed, prime)
     found += [(_homogeneous(factor, scalings), powers) for factor, powers in mixed]
     found.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
 
@@ -63,7 +59,8 @@ def find_factors(box: BlackBox, prime: int) -> Factorisation:
     for scaling in scalings:
         leading = np.array([[int(e) for e in factor.monomial(0)] for factor, _ in found])
         scaling.degrees = scaling.degrees + powers @ (leading @ scaling.weights)
-    return Factorisation([factor for factor, _ in found], powers, degrees, scalings)
+    free = [i for i in box.coordinates if i not in fixed]
+    return Factorisation([factor for factor, _ in found], powers, degrees, scalings, free)
 
 
 def _homogeneous(factor: fmpz_mpoly, scalings: Sequence[Scaling]) -> fmpz_mpoly:

@@ -42,7 +42,7 @@ def find_strides(box: BlackBox, variables: Sequence[int], prime: int) -> list[in
 class Interpolation:
     """Axis k is variables[k] to the power strides[k], and has degree at most degrees[j, k] in output j.
 
-    The other coordinates are 1.
+    The other coordinates are 1. Points that differ only on axis 0 are asked for together, as the evaluator likes them.
     """
 
     def __init__(

@@ -26,6 +26,7 @@ Result = TypeVar("Result")
 
 BLOCK_SECONDS = 0.25
 BLOCK_VALUES = 1 << 21  # the allocator reuses blocks of this size, while larger ones come as fresh pages
+SHARING_GROWTH = 16  # blocks are this much longer where the evaluator shares work among their points
 FINGERPRINT_BYTES = 8  # at the start of a journal's key
 
 
@@ -48,6 +49,7 @@ class LocalRunner:
         self._prepared, self._threads, self._memory_limit = PreparedProgram(program), threads, memory_limit
         self._evaluator: Evaluator | None = None
         self._batches = 1
+        self._growth = SHARING_GROWTH if self._prepared.statistics["shared_products"] else 1
 
     def __call__(self, prime: int, points: Residues) -> Iterator[Block]:
         if self._evaluator is None or self._evaluator.modulus != prime:
@@ -57,8 +59,8 @@ class LocalRunner:
             size, started = self._batches * evaluator.batch_size, time.monotonic()
             block = evaluator.evaluate(points[first : first + size])
             first += size
-            quick = time.monotonic() - started < BLOCK_SECONDS / 2
-            if quick and first <= len(points) and 2 * size * evaluator.outputs <= BLOCK_VALUES:
+            quick = time.monotonic() - started < self._growth * BLOCK_SECONDS / 2
+            if quick and first <= len(points) and 2 * size * evaluator.outputs <= self._growth * BLOCK_VALUES:
                 self._batches *= 2
             yield block
 

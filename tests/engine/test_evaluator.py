@@ -84,6 +84,26 @@ def test_paths_agree_with_the_interpreter(seed, modulus, inputs, size, count):
         assert rows(Evaluator(program, modulus, rng.randint(1, 3), path), points) == expected, path
 
 
+@seeded
+@given(st.integers(0, 2**32), st.sampled_from([13, PRIME]), st.integers(1, 300))
+def test_points_that_differ_only_in_the_first_input_share_work(seed, modulus, count):
+    rng = random.Random(seed)
+    builder = Builder(3)
+    first, *free = builder.inputs
+    bound = [first]
+    for step in range(40):
+        nodes, pool = (bound, bound + free) if step % 3 == 2 else (free, free)
+        node = builder.sum([(nodes[-1], rng.choice(pool))], [(rng.choice(pool), rng.choice(free))])
+        nodes.append(builder.inverse(builder.add(node, builder.number(step))) if rng.random() < 0.1 else node)
+    prepared = PreparedProgram(program := builder.program([bound[-1], free[-1], rng.choice(free)]))
+    assert 0 < prepared.statistics["shared_products"] < prepared.statistics["products"]
+    others = [[rng.randrange(modulus) for _ in range(2)] for _ in range(rng.randint(1, 40))]
+    points = [[rng.randrange(modulus), *rng.choice(others)] for _ in range(count)]
+    expected = [interpret(program, point, modulus) for point in points]
+    for path in paths_for(modulus):
+        assert rows(Evaluator(prepared, modulus, rng.randint(1, 2), path), points) == expected, path
+
+
 @pytest.mark.parametrize("inverse_share", [0.002, 0.05, 0.6])
 def test_long_programs_with_many_inverses(inverse_share):
     rng = random.Random(1)

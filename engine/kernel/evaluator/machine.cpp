@@ -4,14 +4,16 @@
 #include <atomic>
 #include <chrono>
 #include <future>
+#include <numeric>
 
 namespace syzibp::evaluator {
 namespace {
 
-uint64_t replay(const Kernel& kernel, const Modulus& modulus, const Schedule& schedule, uint64_t* slots,
-                const Poll& poll) {
+// Runs the code between two of its pauses.
+uint64_t replay(const Kernel& kernel, const Modulus& modulus, const Schedule& schedule, size_t from, size_t to,
+                uint64_t* slots, const Poll& poll) {
     uint64_t failed = 0;
-    for (size_t i = 1; i < schedule.pauses.size(); ++i) {
+    for (size_t i = from + 1; i <= to; ++i) {
         failed |=
             kernel.run(modulus, &schedule.code[schedule.pauses[i - 1]], &schedule.code[schedule.pauses[i]], slots);
         poll();
@@ -19,13 +21,15 @@ uint64_t replay(const Kernel& kernel, const Modulus& modulus, const Schedule& sc
     return failed;
 }
 
+// Leaves each of `rows` at its end.
 void store(const Kernel& kernel, const Modulus& modulus, const Schedule& schedule, const uint64_t* slots, size_t points,
-           uint64_t* rows, const Poll& poll) {
+           uint64_t** rows, const Poll& poll) {
     constexpr size_t OUTPUTS_BETWEEN_PAUSES = 1 << 16;
     const size_t count = schedule.outputs.size();
     for (size_t at = 0; at < count; at += OUTPUTS_BETWEEN_PAUSES) {
         const Words outputs{&schedule.outputs[at], std::min(OUTPUTS_BETWEEN_PAUSES, count - at)};
-        kernel.store(modulus, slots, outputs, points, rows + at, count);
+        kernel.store(modulus, slots, outputs, points, rows);
+        for (size_t lane = 0; lane < points; ++lane) rows[lane] += outputs.size;
         poll();
     }
 }
@@ -64,9 +68,11 @@ const std::map<std::string, const Kernels*>& supported_paths() {
 Machine::Machine(std::shared_ptr<const Plan> plan, uint64_t prime, const Poll& poll)
     : plan_(std::move(plan)), modulus_(prime), constants_(plan_->constant.outputs.size()) {
     const Kernel& kernel = portable_kernels.widths[0];
-    const Block<uint64_t> slots = slots_with(plan_->integers, kernel, modulus_, plan_->constant);
-    constants_failed_ = replay(kernel, modulus_, plan_->constant, slots.get(), poll) != 0;
-    store(kernel, modulus_, plan_->constant, slots.get(), 1, constants_.data(), poll);
+    const Schedule& schedule = plan_->constant;
+    const Block<uint64_t> slots = slots_with(plan_->integers, kernel, modulus_, schedule);
+    constants_failed_ = replay(kernel, modulus_, schedule, 0, schedule.pauses.size() - 1, slots.get(), poll) != 0;
+    uint64_t* row = constants_.data();
+    store(kernel, modulus_, schedule, slots.get(), 1, &row, poll);
 }
 
 Machine::Workspace Machine::take_workspace(const Kernel& kernel) {
@@ -81,34 +87,62 @@ Machine::Workspace Machine::take_workspace(const Kernel& kernel) {
     return {&kernel, slots_with(constants_, kernel, modulus_, plan_->varying)};
 }
 
-void Machine::evaluate_block(Workspace& workspace, const uint64_t* points, size_t count, uint64_t* values, bool* ok,
-                             const Poll& poll) const {
+// Longest first. None is so long that it would leave other lanes idle.
+std::vector<Machine::Run> Machine::runs_of(const uint64_t* points, std::vector<size_t>& order, size_t all_lanes) const {
+    const size_t inputs = plan_->inputs, longest = plan_->varying.shared ? (order.size() - 1) / all_lanes + 1 : 1;
+    const auto before = [&](size_t i, size_t k) {
+        const uint64_t *a = points + i * inputs, *b = points + k * inputs;
+        return std::lexicographical_compare(a + 1, a + inputs, b + 1, b + inputs);
+    };
+    std::iota(order.begin(), order.end(), 0);
+    if (longest > 1) std::sort(order.begin(), order.end(), before);
+    std::vector<Run> runs;
+    for (const size_t& point : order) {
+        if (runs.empty() || runs.back().size == longest || before(*runs.back().points, point))
+            runs.push_back({&point, 0});
+        ++runs.back().size;
+    }
+    std::stable_sort(runs.begin(), runs.end(), [](const Run& a, const Run& b) { return a.size > b.size; });
+    return runs;
+}
+
+void Machine::evaluate_block(Workspace& workspace, const uint64_t* points, const Run* runs, size_t count,
+                             uint64_t* values, bool* ok, const Poll& poll) const {
     const Kernel& kernel = *workspace.kernel;
     const Schedule& schedule = plan_->varying;
-    uint64_t residues[MAX_LANES] = {};
-    for (size_t input = 0; input < plan_->inputs; ++input) {
-        for (size_t lane = 0; lane < count; ++lane) residues[lane] = points[lane * plan_->inputs + input] % modulus_.p;
-        kernel.load(modulus_, residues, &workspace.slots[(constants_.size() + input) * kernel.lanes]);
-    }
-    const uint64_t failed =
-        constants_failed_ ? UINT64_MAX : replay(kernel, modulus_, schedule, workspace.slots.get(), poll);
-    if (!constants_failed_) store(kernel, modulus_, schedule, workspace.slots.get(), count, values, poll);
-    for (size_t lane = 0; lane < count; ++lane) {
-        ok[lane] = !(failed >> lane & 1);
-        if (!ok[lane]) std::fill_n(values + lane * schedule.outputs.size(), schedule.outputs.size(), 0);
+    const size_t inputs = plan_->inputs, outputs = schedule.outputs.size();
+    uint64_t* const slots = workspace.slots.get();
+    uint64_t residues[MAX_LANES] = {}, *rows[MAX_LANES] = {}, failed_early = constants_failed_ ? UINT64_MAX : 0;
+    for (size_t turn = 0; turn < runs[0].size; ++turn) {
+        while (runs[count - 1].size == turn) --count;
+        for (size_t input = 0; input < (turn ? 1 : inputs); ++input) {
+            for (size_t lane = 0; lane < count; ++lane)
+                residues[lane] = points[runs[lane].points[turn] * inputs + input] % modulus_.p;
+            kernel.load(modulus_, residues, slots + (constants_.size() + input) * kernel.lanes);
+        }
+        if (!turn) failed_early |= replay(kernel, modulus_, schedule, 0, schedule.shared, slots, poll);
+        const uint64_t failed =
+            failed_early | replay(kernel, modulus_, schedule, schedule.shared, schedule.pauses.size() - 1, slots, poll);
+        for (size_t lane = 0; lane < count; ++lane) rows[lane] = values + runs[lane].points[turn] * outputs;
+        store(kernel, modulus_, schedule, slots, count, rows, poll);
+        for (size_t lane = 0; lane < count; ++lane) {
+            ok[runs[lane].points[turn]] = !(failed >> lane & 1);
+            if (failed >> lane & 1) std::fill_n(rows[lane] - outputs, outputs, 0);
+        }
     }
 }
 
 void Machine::evaluate(const Kernel& kernel, size_t threads, const uint64_t* points, size_t count, uint64_t* values,
                        bool* ok, const Poll& poll) {
     struct Stopped {};
+    std::vector<size_t> order(count);
+    const std::vector<Run> runs = runs_of(points, order, threads * kernel.lanes);
     std::atomic<size_t> next{0};
     std::atomic<bool> stop{false};
     const auto work = [&](const Poll& pause) {
         Workspace workspace = take_workspace(kernel);
-        for (size_t at; (at = next.fetch_add(kernel.lanes)) < count; pause())
-            evaluate_block(workspace, points + at * plan_->inputs, std::min(kernel.lanes, count - at),
-                           values + at * plan_->varying.outputs.size(), ok + at, pause);
+        for (size_t at; (at = next.fetch_add(kernel.lanes)) < runs.size(); pause())
+            evaluate_block(workspace, points, &runs[at], std::min(kernel.lanes, runs.size() - at), values, ok, pause);
         const std::lock_guard<std::mutex> lock(mutex_);
         idle_.push_back(std::move(workspace));
     };
@@ -118,7 +152,7 @@ void Machine::evaluate(const Kernel& kernel, size_t threads, const uint64_t* poi
 
     std::vector<std::future<void>> helpers;  // each waits for its thread when it is destroyed
     try {
-        for (size_t thread = 1; thread < threads && thread * kernel.lanes < count; ++thread) {
+        for (size_t thread = 1; thread < threads && thread * kernel.lanes < runs.size(); ++thread) {
             try {
                 helpers.push_back(std::async(std::launch::async, work, std::cref(obey_stop)));
             } catch (const std::system_error&) {

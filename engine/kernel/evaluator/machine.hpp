@@ -29,9 +29,16 @@ class Machine {
         Block<uint64_t> slots;  // with the constants loaded
     };
 
+    // Points that differ only in input 0. One lane takes them in turn, and runs their shared code once.
+    struct Run {
+        const size_t* points;
+        size_t size;
+    };
+
+    std::vector<Run> runs_of(const uint64_t* points, std::vector<size_t>& order, size_t all_lanes) const;
     Workspace take_workspace(const Kernel& kernel);
-    void evaluate_block(Workspace& workspace, const uint64_t* points, size_t count, uint64_t* values, bool* ok,
-                        const Poll& poll) const;
+    void evaluate_block(Workspace& workspace, const uint64_t* points, const Run* runs, size_t count, uint64_t* values,
+                        bool* ok, const Poll& poll) const;
 
     const std::shared_ptr<const Plan> plan_;
     const Modulus modulus_;

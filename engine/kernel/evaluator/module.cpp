@@ -71,7 +71,7 @@ py::dict statistics(const Plan& plan) {
     return py::dict("inputs"_a = plan.inputs, "outputs"_a = varying.outputs.size(), "slots"_a = varying.slots,
                     "products"_a = varying.products, "sums"_a = varying.sums, "inverses"_a = varying.inverses,
                     "inversions"_a = varying.batches, "constants"_a = plan.constant.outputs.size(),
-                    "constant_products"_a = plan.constant.products);
+                    "constant_products"_a = plan.constant.products, "shared_products"_a = varying.shared_products);
 }
 
 const Kernel& kernel_of(const std::string& path, size_t lanes) {

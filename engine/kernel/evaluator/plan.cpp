@@ -7,15 +7,17 @@ namespace {
 
 using Nodes = std::vector<uint32_t>;
 
-enum Mark : uint8_t { VARYING = 1, NEEDED = 2, NEEDED_AT_POINTS = 4 };
+enum Mark : uint8_t { VARYING = 1, NEEDED = 2, NEEDED_AT_POINTS = 4, WITH_FIRST_INPUT = 8 };
 
 std::vector<uint8_t> mark_nodes(const Graph& graph, Pacer& pacer) {
     std::vector<uint8_t> marks(graph.size());
     std::fill_n(marks.begin() + FIRST_INPUT, graph.inputs(), VARYING);
+    if (graph.inputs()) marks[FIRST_INPUT] |= WITH_FIRST_INPUT;
     for (uint32_t node = graph.first_instruction(); node < graph.size(); ++node) {
         const Words operands = graph.operands(node);
-        const auto varies = [&](uint32_t operand) { return marks[operand & ~SIGN]; };
-        marks[node] = std::any_of(operands.begin(), operands.end(), varies) ? VARYING : 0;
+        uint8_t mark = 0;
+        for (uint32_t operand : operands) mark |= marks[operand & ~SIGN];
+        marks[node] = mark;
         pacer.advance(operands.size);
     }
     for (uint32_t output : graph.outputs()) marks[output] |= NEEDED | NEEDED_AT_POINTS;
@@ -33,6 +35,16 @@ std::vector<uint8_t> mark_nodes(const Graph& graph, Pacer& pacer) {
     return marks;
 }
 
+// Moves the nodes that are free of input 0 to the front, and counts them. That input is d, which the syzygies do not
+// depend on. It does nothing unless they are much of the work, as the recorded order uses the caches better.
+size_t share_first(const Graph& graph, const std::vector<uint8_t>& marks, Nodes& nodes) {
+    const auto shared = [&](uint32_t node) { return !(marks[node] & WITH_FIRST_INPUT); };
+    size_t words[2] = {};
+    for (uint32_t node : nodes) words[shared(node)] += graph.operands(node).size;
+    if (2 * words[true] <= words[false]) return 0;
+    return size_t(std::stable_partition(nodes.begin(), nodes.end(), shared) - nodes.begin());
+}
+
 // Reorders nodes so that independent inverses stand together and share one modular inversion.
 //
 // The depth of a node is the largest number of inverses on a path to it. Inverses of one depth form a batch, and what
@@ -43,11 +55,10 @@ class InverseBatcher {
     InverseBatcher(const Graph& graph, Pacer& pacer) : graph_(graph), pacer_(pacer), depths_(graph.size()) {}
 
     // Afterwards, an inverse that belongs to the same batch as the node before it carries SIGN.
-    void reorder(Nodes& nodes) {
+    void reorder(Nodes::iterator begin, Nodes::iterator last) {
         const auto inverse = [&](uint32_t node) { return graph_.kind(node) == INVERSE; };
-        auto begin = nodes.begin();
-        for (auto next = begin; (next = std::find_if(begin, nodes.end(), inverse)) != nodes.end();) {
-            const auto end = measure(next, nodes.end());
+        for (auto next = begin; (next = std::find_if(begin, last, inverse)) != last;) {
+            const auto end = measure(next, last);
             hoist(next, end);
             begin = end;
         }
@@ -139,11 +150,22 @@ class Slots {
     uint32_t count_ = 0;
 };
 
-Schedule schedule(const Graph& graph, const Nodes& given, Nodes nodes, Words outputs, Pacer& pacer) {
+// The rest of the code can be run again and again after the first `shared` nodes.
+Schedule schedule(const Graph& graph, const Nodes& given, Nodes nodes, size_t shared, Words outputs, Pacer& pacer) {
     constexpr size_t STEPS_BETWEEN_PAUSES = 1 << 17;
-    InverseBatcher(graph, pacer).reorder(nodes);
+    const auto rest = nodes.begin() + long(shared);
+    {
+        InverseBatcher batcher(graph, pacer);
+        batcher.reorder(nodes.begin(), rest);
+        batcher.reorder(rest, nodes.end());
+    }
 
     Schedule result;
+    std::vector<bool> is_shared(graph.size());
+    for (auto node = nodes.begin(); node != rest; ++node) {
+        is_shared[*node & ~SIGN] = true;
+        result.shared_products += graph.operands(*node & ~SIGN).size / 2;
+    }
     for (uint32_t node : nodes) {
         if (graph.kind(node & ~SIGN) == INVERSE) {
             ++result.inverses;
@@ -161,6 +183,9 @@ Schedule schedule(const Graph& graph, const Nodes& given, Nodes nodes, Words out
 
     Slots slots(graph, given);
     for (uint32_t output : outputs) result.outputs.push_back(slots.use(output));
+    for (auto node = rest; shared && node != nodes.end(); ++node)
+        for (uint32_t operand : graph.operands(*node & ~SIGN))
+            if (is_shared[graph.alias(operand) & ~SIGN]) slots.use(operand);
     for (size_t end = nodes.size(), begin; end > 0; end = begin) {
         for (begin = end - 1; nodes[begin] & SIGN;) --begin;
         const Words operands = graph.operands(nodes[begin]);
@@ -180,7 +205,10 @@ Schedule schedule(const Graph& graph, const Nodes& given, Nodes nodes, Words out
                 steps[i] = {a & ~SIGN, b ^ (a & SIGN)};
             }
         }
-        if (result.pauses.back() - at >= STEPS_BETWEEN_PAUSES || at == 0) result.pauses.push_back(at);
+        if (result.pauses.back() - at >= STEPS_BETWEEN_PAUSES || at == 0 || begin == shared) {
+            result.pauses.push_back(at);
+            result.shared += begin < shared;
+        }
         pacer.advance(count);
     }
     std::reverse(result.pauses.begin(), result.pauses.end());
@@ -204,9 +232,10 @@ Plan::Plan(const Graph& graph, const Poll& poll) : inputs(graph.inputs()), integ
         (graph.kind(node) == INTEGER ? integer_nodes : constant_nodes).push_back(node);
         if (graph.kind(node) == INTEGER) integers.push_back(graph.integer(node));
     }
-    constant = schedule(graph, integer_nodes, std::move(constant_nodes), {given.data(), given.size()}, pacer);
+    constant = schedule(graph, integer_nodes, std::move(constant_nodes), 0, {given.data(), given.size()}, pacer);
     for (uint32_t input = 0; input < inputs; ++input) given.push_back(FIRST_INPUT + input);
-    varying = schedule(graph, given, std::move(varying_nodes), graph.outputs(), pacer);
+    const size_t shared = share_first(graph, marks, varying_nodes);
+    varying = schedule(graph, given, std::move(varying_nodes), shared, graph.outputs(), pacer);
 }
 
 }  // namespace syzibp::evaluator

@@ -22,7 +22,8 @@ struct Schedule {
     Block<Step> code;
     std::vector<size_t> pauses;     // instruction boundaries from 0 to the end, between which a run is not interrupted
     std::vector<uint32_t> outputs;  // slot | SIGN
-    size_t slots = 0, products = 0, sums = 0, inverses = 0, batches = 0;
+    size_t shared = 0;              // the code before this pause is free of input 0, and what it leaves is kept
+    size_t slots = 0, products = 0, shared_products = 0, sums = 0, inverses = 0, batches = 0;
 };
 
 struct Plan {

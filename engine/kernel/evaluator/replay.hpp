@@ -38,13 +38,13 @@ struct Replay {
         return failed;
     }
 
-    static void store(const Modulus& modulus, const uint64_t* memory, Words outputs, size_t points, uint64_t* rows,
-                      size_t stride) {
+    static void store(const Modulus& modulus, const uint64_t* memory, Words outputs, size_t points,
+                      uint64_t* const* rows) {
         const Field field(modulus);
         uint64_t residues[LANES];
         for (size_t i = 0; i < outputs.size; ++i) {
             decode(field, operand(field, reinterpret_cast<const Slot*>(memory), outputs.data[i]), residues);
-            for (size_t lane = 0; lane < points; ++lane) rows[lane * stride + i] = residues[lane];
+            for (size_t lane = 0; lane < points; ++lane) rows[lane][i] = residues[lane];
         }
     }
 

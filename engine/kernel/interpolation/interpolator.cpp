@@ -26,9 +26,10 @@ Interpolator::Interpolator(size_t count, size_t axes, std::vector<uint16_t> degr
         if (degrees_[i] >= MAX_SUMMANDS) throw std::invalid_argument("a degree is too high");
         node_counts_[i % axes] = std::max(node_counts_[i % axes], size_t(degrees_[i]) + 2);
     }
-    for (Interpolant& polynomial : polynomials_) {
-        polynomial.terms = {ORIGIN};
-        polynomial.states = {WANTED};
+    for (size_t j = 0; j < count; ++j) {
+        std::vector<Point>& terms = polynomials_[j].terms = {ORIGIN};
+        while (axes && terms.size() <= degrees_[j * axes]) terms.push_back(lattice_.raise(terms.back(), 0));
+        polynomials_[j].states.assign(terms.size(), WANTED);
     }
 }
 
@@ -52,7 +53,8 @@ void Interpolator::begin(uint64_t prime, std::vector<Residues> nodes) {
     }
 }
 
-// A term is proposed once, from below it on its last axis, and only if no term just below it is absent.
+// A term is proposed once, from below it on its last axis, and only if no term just below it is absent. Axis 0
+// does not count towards the degree, so points that differ only there are sampled together.
 void Interpolator::propose(Interpolant& polynomial, const uint16_t* degrees, std::vector<size_t>& marks, size_t mark) {
     std::vector<Point>& terms = polynomial.terms;
     const size_t end = terms.size(), axes = lattice_.axes();
@@ -61,14 +63,17 @@ void Interpolator::propose(Interpolant& polynomial, const uint16_t* degrees, std
     for (size_t i = polynomial.frontier; i < end; ++i) {
         const Point term = terms[i];
         if (polynomial.states[i] == ABSENT) continue;
-        for (size_t axis = lattice_.last_axis(term); axis < axes; ++axis) {
+        for (size_t axis = std::max<size_t>(lattice_.last_axis(term), 1); axis < axes; ++axis) {
             bool possible = lattice_.exponents(term)[axis] < degrees[axis];
             for (size_t other = 0; possible && other < axis; ++other) {
                 if (!lattice_.exponents(term)[other]) continue;
                 const Point sibling = lattice_.above(lattice_.below(term, other), axis);
                 possible = sibling != NOWHERE && marks[sibling] == mark;
             }
-            if (possible) terms.push_back(lattice_.raise(term, axis));
+            if (!possible) continue;
+            terms.push_back(lattice_.raise(term, axis));
+            marks.resize(lattice_.size());
+            marks[terms.back()] = mark;
         }
     }
     std::sort(terms.begin() + long(end), terms.end());
@@ -79,10 +84,9 @@ void Interpolator::propose(Interpolant& polynomial, const uint16_t* degrees, std
 
 void Interpolator::grow(size_t batch) {
     const size_t start = lattice_.size();
-    std::vector<size_t> marks;
-    size_t mark = 0;
-    while (marks.size() < lattice_.size() && lattice_.size() < start + batch) {
-        marks.resize(lattice_.size());
+    std::vector<size_t> marks(start);
+    for (size_t mark = 0, before = 0; before < lattice_.size() && lattice_.size() < start + batch;) {
+        before = lattice_.size();
         for (size_t j = 0; j < polynomials_.size(); ++j)
             propose(polynomials_[j], degrees_.data() + j * lattice_.axes(), marks, ++mark);
     }

@@ -1,4 +1,4 @@
-// Exponent vectors, numbered by rising total degree and linked to their neighbours along each axis.
+// Exponent vectors, each numbered after those below it, and linked to their neighbours along each axis.
 #pragma once
 
 #include <memory>

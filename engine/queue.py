@@ -22,6 +22,7 @@ from syzibp.engine.workers import Workers
 Sum: TypeAlias = Mapping[Indices, int]  # integrals with residues as coefficients
 
 FEW_TARGETS = 3  # so few are always cheaper from the targets down, since low sectors have about as many masters
+LOW_EXCESS = 3  # up to this mean, an order of its own saves less than the change back to the default masters costs
 TERM_BYTES = 16
 TERMS_PER_PUSH = 1 << 20
 
@@ -77,9 +78,9 @@ class Reducer:
         """The order within a sector is chosen when its first integrals arrive: their lowest indices go first."""
         if sector not in self.rules:
             priority = list(reversed(range(self.family.size)))
-            if count := sum(map(len, inflows)):
-                means = [sum(column) // count for column in zip(*(flow.totals() for flow in inflows), strict=True)]
-                priority.sort(key=means.__getitem__)
+            totals = [sum(column) for column in zip(*(flow.totals() for flow in inflows), strict=True)]
+            if sum(totals) > LOW_EXCESS * sum(map(len, inflows)):
+                priority.sort(key=totals.__getitem__)
             recorded = self.field.inputs is not None
             self.rules[sector] = SectorRules(self.generators, sector, self.family.cut, priority, recorded)
         return self.rules[sector]

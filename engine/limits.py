@@ -1,4 +1,4 @@
-"""What the engine accepts. The kernel packs an integral into 32 bytes and checks each index that it creates."""
+"""What the engine accepts. The kernel keeps an index in 16 bits, and checks each one that it creates."""
 
 MAX_PROPAGATORS = 32
 MAX_RANK = 200

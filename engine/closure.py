@@ -92,7 +92,7 @@ class Closure:
         stale = {}
         for sector in self._sectors:
             below = max((highest.get(sub, 0) for sub in subsectors(sector)), default=0)
-            depth = max(below + 1, highest.get(sector, -2) + 2, self._fruitful.get(sector, 0) + 1)
+            depth = max(below + 1, highest.get(sector, -2) + 2, self._spare_depth(sector))
             seeds = self._at_least(sector, Seeds(depth, max(dots[sector], self._fruitful.get(sector, 0)) + 2))
             if (seeds, leftovers[sector]) != self._built.get(sector):
                 stale[sector] = seeds, leftovers[sector]
@@ -137,7 +137,8 @@ class Closure:
             if sector not in sources and not probe.reaches(sector):
                 continue
             seeds, leftovers = self._built[sector]
-            left = self._systems[sector].absorb(probe, [], self._spare_depth(sector) + 1 if sector in sources else 0)
+            spare = seeds.depth if sector in self._overcounted else self._spare_depth(sector)
+            left = self._systems[sector].absorb(probe, [], spare + 1 if sector in sources else 0)
             if seeds.depth < EDGE_DEPTH and left.keys() - leftovers:
                 self._build({sector: (self._at_least(sector, Seeds(EDGE_DEPTH, EDGE_DEPTH)), leftovers)})
                 left = self._systems[sector].absorb(probe, list(left.items()), 0)
@@ -146,8 +147,6 @@ class Closure:
 
     def _spare_depth(self, sector: int) -> int:
         """The first magic relation of a sector shows at or next to its corner. A family with any gets a step more."""
-        if sector in self._overcounted:
-            return self._built[sector][0].depth
         return max(2 if self.relations else 1, self._fruitful.get(sector, 0) + 1)
 
     def _explain(self, sector: int, relation: Row) -> None:
@@ -158,13 +157,14 @@ class Closure:
             if not self._echelon.reduced(relation):
                 return
             seeds = [seed for seed in seeds_up_to(reducer.family.size, sector, *limits) if sum(seed) == depth]
-            identities = []
             for k, row in enumerate(reducer.reduce_identities({sector: seeds}, "checking masters")[sector]):
-                if row and self._echelon.insert(row) is not None:
+                if not row or not self._echelon.reduced(row):
+                    continue
+                # Other rules may serve the recorded reduction, and give another relation. Only the one kept is known.
+                (kept,) = reducer.reduce([self._identity(sector, seeds[k // count], k % count)], "checking masters")
+                if self._echelon.insert(kept) is not None:
                     self._fruitful[sector] = max(depth, self._fruitful.get(sector, 0))
-                    identities.append(self._identity(sector, seeds[k // count], k % count))
-            if identities:
-                self.relations += reducer.reduce(identities, "checking masters")
+                    self.relations.append(kept)
 
     def _identity(self, sector: int, seed: Excess, generator: int) -> Sum:
         rules, field = self._reducer.rules[sector], self._reducer.field

@@ -171,3 +171,12 @@ def test_a_declared_top_sector_brings_its_magic_relations():
     assert masters_of(engine_table(box.family, tadpoles, point, symmetries=False)) == set(tadpoles)
     declared = replace(box.family, top_sectors=(15,))
     assert masters_of(engine_table(declared, tadpoles, point, symmetries=False)) == {tadpoles[0]}
+
+
+def test_no_magic_relation_is_lost_when_the_rules_change_between_two_reductions():
+    lines = "(k-p2)^2 (l+p2)^2-M2 (l+p1)^2 (k-l+p1)^2-M2 l^2-M2 (k-l+p2)^2-m2 -2*k*p1+w"
+    case = families.example("F", "k l", "p1 p2", lines, "0 s/2 0", 6, cuts=(5,))
+    laporta, vanishing = Laporta(case), (0, 0, 0, 1, 1, 1, 0)
+    assert laporta.reduce([vanishing], 1, 0) == {vanishing: {}}
+    table = engine_table(case.family, [(1, 1, 4, 1, 3, 1, 0)], laporta.point, symmetries=False)
+    assert vanishing not in masters_of(table)

@@ -6,6 +6,7 @@ import select
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -29,7 +30,12 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_the_old_output(examples, tm
     output.write_text("earlier")
     ours, theirs = os.openpty()
     words = ["reduce", examples / "doublebox.m", "F[1,1,1,1,1,1,1,-60,-60]", *POINT, "-o", output]
-    with subprocess.Popen([*COMMAND, *words], stderr=theirs) as process, open(ours, "rb", buffering=0) as terminal:
+    # A shell's background job ignores Ctrl-C, and hands that on to its children.
+    as_in_a_terminal = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with (
+        subprocess.Popen([*COMMAND, *words], stderr=theirs, preexec_fn=as_in_a_terminal) as process,
+        open(ours, "rb", buffering=0) as terminal,
+    ):
         try:
             shown = b""
             while not re.search(rb"\r[a-z][^\r]*, \d+ s so far", shown):

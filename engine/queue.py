@@ -4,6 +4,7 @@ Each sector has its own queue and equations. It starts once every sector above i
 the sectors with equally many lines run side by side.
 """
 
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -184,17 +185,15 @@ class TriangularSystem:
         part, rules = self.parts[sector], self._reducer.rules[sector]
         if sector in self._seeds:
             part.add_identities(rules.plain, self._seeds[sector])
-        for flow in self._inflows[sector]:
-            part.receive(flow)
-        while layer := part.next_layer():
-            book = rules.books[layer[0] > 0]
-            while stop := part.expand(book):
+        part.receive(self._inflows[sector])
+        while not part.finished:
+            if stop := part.expand(*rules.books, sys.maxsize if lanes is None else TERMS_PER_PUSH):
                 integral, uses = stop
                 if uses:
                     rules.improve(integral, uses)
                 elif not self._cover(rules, integral):
                     part.leave()
-            if lanes is not None and part.stored_terms > TERMS_PER_PUSH:
+            elif lanes is not None:
                 part.push_down(lanes)
         self._leftovers[sector] = [indices_at(leftover, sector) for leftover in part.leftovers()]
         flows = part.outflows()

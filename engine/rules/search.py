@@ -21,7 +21,7 @@ from syzibp.engine.syzygies import SyzygyOperators
 MAX_DEGREE = 5
 FIRST_BUDGET, LAST_BUDGET = 3_000, 3_000_000  # equations in one search, or unknowns in one ansatz for syzygies
 DOTS_BUDGET = 20_000  # the unknowns that it is worth to avoid a rule which hands dots to the subsectors
-ROW_REDUCTION_BUDGET = 12_000
+SMALLEST_SEARCH, ROW_REDUCTION_BUDGET = 200, 12_000  # the range of step 2's budget
 # The equations that step 2 may try for each use of a recipe. A recorded use is paid for again at every point.
 EQUATIONS_PER_USE, EQUATIONS_PER_RECORDED_USE = 3, 300
 
@@ -53,11 +53,12 @@ class SectorRules:
     ) -> None:
         self.lines, self.size, self.priority = lines, len(priority), tuple(priority)
         self.kernel = _core.Sector(generators, lines, priority)
-        self.books = (_core.RuleBook(), _core.RuleBook())
         self.found: list[Found] = []
         self._cut = cut
         self._numerators = (1 << self.size) - 1 & ~lines
         self._equations_per_use = EQUATIONS_PER_RECORDED_USE if recorded else EQUATIONS_PER_USE
+        first_review = max(SMALLEST_SEARCH // self._equations_per_use, 4)
+        self.books = (_core.RuleBook(first_review), _core.RuleBook(first_review))
         self._irreducible: set[Excess] = set()
         self._syzygies: dict[int, SyzygyOperators] = {}
         self._failed_shifts: Counter[int] = Counter()  # how far step 2 has looked in vain, by the non-zero excesses

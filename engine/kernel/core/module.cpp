@@ -210,7 +210,7 @@ void bind_rules(py::module_& module) {
         }, Release());
 
     py::class_<RuleBook>(module, "RuleBook")
-        .def(py::init<>())
+        .def(py::init<size_t>())
         .def("add", py::overload_cast<std::shared_ptr<Rule>, double>(&RuleBook::add))
         .def("add", py::overload_cast<std::shared_ptr<Recipe>, double>(&RuleBook::add));
 }
@@ -253,12 +253,12 @@ void bind_system(py::module_& module) {
             self.add_targets(targets);
         }, Release())
         .def("receive", &System::receive, Release())
-        .def("next_layer", &System::next_layer, Release())
-        .def("expand", [](System& self, RuleBook& book) -> py::object {
-            std::optional<Stop> stop = without_gil([&] { return self.expand(book); });
+        .def("expand", [](System& self, RuleBook& undotted, RuleBook& dotted, size_t term_limit) -> py::object {
+            std::optional<Stop> stop = without_gil([&] { return self.expand(undotted, dotted, term_limit); });
             if (!stop) return py::none();
             return py::make_tuple(to_tuple(stop->integral, self.size()), stop->uses);
         })
+        .def_property_readonly("finished", &System::finished)
         .def("leave", &System::leave)
         .def("outflows", &System::outflows)
         .def("leftovers", [](const System& self) { return to_tuples(self.leftovers(), self.size()); })

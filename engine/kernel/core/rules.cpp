@@ -120,4 +120,8 @@ std::pair<const Recipe*, SparseRow> RuleBook::recipe_for(const Field& field, Eli
     return {nullptr, {}};
 }
 
-size_t RuleBook::count_recipe_use(const Point& target) { return ++faces_[target.positive()].uses; }
+size_t RuleBook::count_recipe_use(const Point& target) {
+    Face& face = faces_[target.positive()];
+    if (++face.uses < std::max(first_review_, 4 * face.reviewed)) return 0;
+    return face.reviewed = face.uses;
+}

@@ -37,6 +37,8 @@ struct Recipe {
 // The rules of a sector, cheapest first.
 class RuleBook {
 public:
+    explicit RuleBook(size_t first_review) : first_review_(first_review) {}
+
     void add(std::shared_ptr<Rule> rule, double cost);
     void add(std::shared_ptr<Recipe> recipe, double cost);
 
@@ -44,7 +46,8 @@ public:
     std::pair<const Rule*, Value> rule_for(const Field& field, const Point& target) const;
     // A recipe that applies, and its weights.
     std::pair<const Recipe*, SparseRow> recipe_for(const Field& field, Elimination& elimination, const Point& target);
-    // Count a use of recipes where the same indices are zero as in `target`.
+    // Count a use of recipes where the same indices are zero as in `target`. Returns the count if it is time
+    // to look for something cheaper, which is at `first_review` and whenever it has grown fourfold, and otherwise 0.
     size_t count_recipe_use(const Point& target);
 
 private:
@@ -55,13 +58,14 @@ private:
         std::shared_ptr<Kind> item;
     };
     struct Face {
-        size_t uses = 0;
+        size_t uses = 0, reviewed = 0;
         const Recipe* latest = nullptr;
     };
 
     template <class Kind>
     void list(std::vector<Listed<Kind>>& listed, std::shared_ptr<Kind> item, double cost);
 
+    size_t first_review_;
     std::vector<Listed<Rule>> rules_;
     std::vector<Listed<Recipe>> recipes_;
     std::unordered_map<u32, Face> faces_;

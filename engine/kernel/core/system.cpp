@@ -80,25 +80,31 @@ void System::add_identities(const std::vector<OperatorPointer>& operators, const
     blocks_.push_back(std::exchange(open_, {}));
 }
 
-void System::receive(const std::shared_ptr<Flow>& flow) {
+void System::receive(const std::vector<std::shared_ptr<Flow>>& flows) {
     Point point;
-    for (size_t k = 0; k < flow->upper.size(); ++k) {
-        std::copy_n(&flow->excesses[k * size_], size_, point.at.begin());
-        flow->lower.push_back(node_at(Key(point, size_), Key()));
+    for (const auto& flow : flows) {
+        field_.poll();
+        for (size_t k = 0; k < flow->upper.size(); ++k) {
+            std::copy_n(&flow->excesses[k * size_], size_, point.at.begin());
+            flow->lower.push_back(node_at(Key(point, size_), Key()));
+        }
+        flow->excesses = std::vector<std::int16_t>();
+        inflows_.push_back(flow);
     }
-    flow->excesses = std::vector<std::int16_t>();
-    inflows_.push_back(flow);
 }
 
-std::optional<std::array<size_t, 3>> System::next_layer() {
-    if (!layer_ && (queue_.empty() || queue_.rbegin()->first.first < grade_.first)) write_tails();
-    if (queue_.empty()) return std::nullopt;
-    grade_ = queue_.rbegin()->first;
-    layer_ = &queue_.rbegin()->second;
-    return std::array<size_t, 3>{size_t(grade_.first), size_t(grade_.second), layer_->size()};
+std::optional<Stop> System::expand(RuleBook& undotted, RuleBook& dotted, size_t term_limit) {
+    while (!queue_.empty()) {
+        grade_ = queue_.rbegin()->first;
+        layer_ = &queue_.rbegin()->second;
+        if (std::optional<Stop> stop = expand_layer(grade_.first ? dotted : undotted)) return stop;
+        if (queue_.empty() || queue_.rbegin()->first.first < grade_.first) write_tails();
+        if (stored_terms > term_limit) break;
+    }
+    return std::nullopt;
 }
 
-std::optional<Stop> System::expand(RuleBook& book) {
+std::optional<Stop> System::expand_layer(RuleBook& book) {
     for (; done_ < layer_->size(); ++done_) {
         field_.poll();
         u32 node = (*layer_)[done_];
@@ -109,9 +115,7 @@ std::optional<Stop> System::expand(RuleBook& book) {
         } else {
             auto [recipe, weights] = book.recipe_for(field_, elimination_, integral);
             if (!recipe) return Stop{integral, 0};
-            // Each time a face has needed four times as many recipes, the search may look for something cheaper.
-            size_t uses = book.count_recipe_use(integral);
-            if (uses >= 4 && !(uses & (uses - 1)) && __builtin_ctzll(uses) % 2 == 0) return Stop{integral, uses};
+            if (size_t uses = book.count_recipe_use(integral)) return Stop{integral, uses};
             apply(*recipe, weights, integral);
             close_equation(node, field_.one);
         }

@@ -32,12 +32,12 @@ public:
     void add_targets(const std::vector<Combination>& targets);
     // Each operator at each seed becomes a target, seed by seed.
     void add_identities(const std::vector<OperatorPointer>& operators, const std::vector<Point>& seeds);
-    void receive(const std::shared_ptr<Flow>& flow);
+    void receive(const std::vector<std::shared_ptr<Flow>>& flows);
 
-    // The queue is worked off in layers of equal dots and rank. Returns those of the next layer, and its size.
-    std::optional<std::array<size_t, 3>> next_layer();
-    // Write an equation for each integral of the layer. Returns nothing once the layer is done.
-    std::optional<Stop> expand(RuleBook& book);
+    // Work off the queue, in layers of equal dots and rank, with one book for integrals without dots and one for the
+    // others. Returns nothing once it is empty, or at the end of a layer with more than `term_limit` stored terms.
+    std::optional<Stop> expand(RuleBook& undotted, RuleBook& dotted, size_t term_limit);
+    bool finished() const { return queue_.empty(); }
     // Leave the integral at which `expand` stopped unreduced.
     void leave();
 
@@ -81,6 +81,7 @@ private:
     void add_term(const Key& base, const Key& shift, Value coefficient);
     void add_terms(const Operator& op, const Point& seed, size_t first, size_t skipped);
     void close_equation(u32 node, Value scale);
+    std::optional<Stop> expand_layer(RuleBook& book);
     void apply(const Recipe& recipe, const SparseRow& weights, const Point& integral);
     void finish_layer();
     void write_tails();

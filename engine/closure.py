@@ -1,8 +1,9 @@
 """Check the leftovers against plain IBP identities, whatever the rule search did.
 
-Each sector gets a small Laporta system, with seeds that reach beyond its leftovers. The identities that it has to spare
-must reduce to zero. What does not is a relation between leftovers: a false master, or a magic relation, in which a
-higher sector relates the masters of lower ones. The seeds grow until a further shell of them brings no new relation.
+Each sector gets a small Laporta system, with seeds that reach beyond its leftovers. If that relates them on the maximal
+cut, one is a false master. The low identities that it has to spare must also reduce to zero in the sectors below. What
+does not is a magic relation, in which a higher sector relates the masters of lower ones. The seeds grow until a further
+shell of them brings no new relation.
 """
 
 from collections import defaultdict
@@ -40,7 +41,8 @@ class Closure:
         self._systems: dict[int, _core.PlainSystem] = {}
         self._built: dict[int, tuple[Seeds, list[Excess]]] = {}  # what each system was built for
         self._fruitful: dict[int, int] = {}  # the highest total excess of a seed that gave a new relation
-        self._overcounted: set[int] = set()  # sectors whose leftovers are related on their maximal cut
+        self._suspects: dict[int, list[Excess]] = {}  # leftovers that are related on their maximal cut, by sector
+        self._false_masters: set[Indices] = set()
         self._seen: set[Indices] = set()
         self._echelon = _core.Echelon(Field(reducer.field.prime, {}).kernel)
 
@@ -65,11 +67,28 @@ class Closure:
         while stale := self._stale():
             changed = True
             self._build(stale)
+            for sector in sorted(self._suspects):
+                self._remove_false_masters(sector, self._suspects.pop(sector))
             unsolved = {indices for sector in stale for indices in self._candidates(sector)}
             if new := sorted(unsolved - self._seen):
                 self._seen.update(new)
                 reducer.find_leftovers(new, "checking masters")
         return changed
+
+    def _remove_false_masters(self, sector: int, suspects: list[Excess]) -> None:
+        """The rule search gave up too early. With the seeds of the check, it finds a rule for at least one suspect."""
+        reducer, depth = self._reducer, self._built[sector][0].depth
+        false = [indices_at(x, sector) for x in suspects if reducer.rules[sector].reconsider(x, depth)]
+        if not false:
+            self.unchecked.add(sector)
+        for indices, row in zip(false, reducer.reduce([{x: 1} for x in false], "checking masters"), strict=True):
+            self._false_masters.add(indices)
+            self._keep({**row, reducer.column_of(indices): reducer.field.negative(1)})
+
+    def _keep(self, relation: Row) -> bool:
+        if new := self._echelon.insert(relation) is not None:
+            self.relations.append(relation)
+        return new
 
     def _candidates(self, sector: int) -> Iterator[Indices]:
         """What may be a master. Dotted integrals of the outermost shell mostly just lack seeds, if numerators exist."""
@@ -85,6 +104,8 @@ class Closure:
         leftovers: dict[int, list[Excess]] = defaultdict(list)
         dots: dict[int, int] = defaultdict(int)
         for leftover in self._reducer.leftovers:
+            if leftover in self._false_masters:
+                continue
             sector = sector_of(leftover)
             leftovers[sector].append(excess_of(leftover))
             dots[sector] = max(dots[sector], dots_of(leftover))
@@ -113,8 +134,8 @@ class Closure:
             seeds, leftovers = wanted[sector]
             points = seeds_up_to(reducer.family.size, sector, *seeds)
             system = _core.PlainSystem(reducer.rules_of(sector).kernel, points, leftovers)
-            if leftovers and system.absorb(_core.Probe(reducer.generators), [], seeds.depth + 1):
-                self._overcounted.add(sector)
+            if leftovers and (related := system.absorb(_core.Probe(reducer.generators), [], seeds.depth + 1)):
+                self._suspects[sector] = list(related)
             self._systems[sector], self._built[sector] = system, wanted[sector]
 
         def report() -> None:
@@ -137,8 +158,7 @@ class Closure:
             if sector not in sources and not probe.reaches(sector):
                 continue
             seeds, leftovers = self._built[sector]
-            spare = seeds.depth if sector in self._overcounted else self._spare_depth(sector)
-            left = self._systems[sector].absorb(probe, [], spare + 1 if sector in sources else 0)
+            left = self._systems[sector].absorb(probe, [], self._spare_depth(sector) + 1 if sector in sources else 0)
             if seeds.depth < EDGE_DEPTH and left.keys() - leftovers:
                 self._build({sector: (self._at_least(sector, Seeds(EDGE_DEPTH, EDGE_DEPTH)), leftovers)})
                 left = self._systems[sector].absorb(probe, list(left.items()), 0)
@@ -147,7 +167,7 @@ class Closure:
 
     def _spare_depth(self, sector: int) -> int:
         """The first magic relation of a sector shows at or next to its corner. A family with any gets a step more."""
-        return max(2 if self.relations else 1, self._fruitful.get(sector, 0) + 1)
+        return max(2 if self._fruitful else 1, self._fruitful.get(sector, 0) + 1)
 
     def _explain(self, sector: int, relation: Row) -> None:
         """Find the single identities behind a relation, lowest seeds first, and keep what the rules make of them."""
@@ -162,9 +182,8 @@ class Closure:
                     continue
                 # Other rules may serve the recorded reduction, and give another relation. Only the one kept is known.
                 (kept,) = reducer.reduce([self._identity(sector, seeds[k // count], k % count)], "checking masters")
-                if self._echelon.insert(kept) is not None:
+                if self._keep(kept):
                     self._fruitful[sector] = max(depth, self._fruitful.get(sector, 0))
-                    self.relations.append(kept)
 
     def _identity(self, sector: int, seed: Excess, generator: int) -> Sum:
         rules, field = self._reducer.rules[sector], self._reducer.field

@@ -93,6 +93,10 @@ class SectorRules:
                     self._add(3, recipe, integral)
                     return True
                 if attempt.exhaustive:
+                    # Numerators can nearly always stand in for dots, so a dotted integral gets a further shell.
+                    doubtful = self._numerators and support_of(integral) & self.lines
+                    if doubtful and self.reconsider(integral, sum(integral) + 2):
+                        return True
                     self._irreducible.add(integral)
                     return False
                 if syzygies.degree == 1 and attempt.reach.up and sum(integral) > 1:
@@ -101,6 +105,15 @@ class SectorRules:
                 return self._raise_degree(syzygies, integral)
             budget *= 4
         raise NoRuleError
+
+    def reconsider(self, integral: Excess, depth: int) -> bool:
+        """Look for a recipe for this one integral among all plain identities whose seeds have at most this excess."""
+        everything, reach = self.lines | self._numerators, _all_seeds(sum(integral), depth)
+        equations = self.kernel.neighbourhood(self.plain, integral, everything, reach, LAST_BUDGET)
+        if recipe := equations and recipe_from(equations):
+            recipe.restrict_to((integral, integral))
+            self._add(3, recipe, integral)
+        return bool(recipe)
 
     def improve(self, integral: Excess, uses: int) -> None:
         """Recipes have served this many integrals with the same zero excesses: look for a single operator instead."""
@@ -143,12 +156,17 @@ class SectorRules:
         return True
 
 
+def _all_seeds(total: int, depth: int) -> Reach:
+    """From an integral with this total excess, every seed whose total is at most `depth`."""
+    return Reach(depth, total, depth - total, ANY, ANY)
+
+
 def _attempts(degree: int, total: int) -> Iterator[Attempt]:
     """In the order of their cost, for syzygies of this degree and an integral with this total excess."""
     yield Attempt(Reach(0, degree))
     yield Attempt(Reach(1, degree, rank=1))
     yield Attempt(Reach(2, 2 + degree, rank=2))
-    yield Attempt(Reach(total + 1, total, 1, ANY, ANY), plain=True, exhaustive=True)
+    yield Attempt(_all_seeds(total, total + 1), plain=True, exhaustive=True)
     for up in range(3, 6):
         yield Attempt(Reach(up, up + degree, rank=up))
     for up in range(1, 6):

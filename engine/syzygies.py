@@ -15,7 +15,7 @@ class SyzygyOperators:
     """
 
     def __init__(self, sector: _core.Sector, size: int, lines: int, dotted: int) -> None:
-        self._sector, self._size, self._dotted = sector, size, dotted
+        self._sector, self._size, self.dotted = sector, size, dotted
         self.degree = -1
         self.operators: list[_core.Operator] = []
         self._span = _core.CutSpan(sector)
@@ -26,7 +26,7 @@ class SyzygyOperators:
         A solution is new if its part on the maximal cut is no combination of multiples of earlier ones.
         """
         ansatz = monomials_up_to(self._size, (1 << self._size) - 1, degree)
-        solutions = _core.Syzygies(self._sector, ansatz, self._dotted)
+        solutions = _core.Syzygies(self._sector, ansatz, self.dotted)
         found = []
         for current in range(self.degree + 1, degree + 1):
             self._span.raise_degree()

@@ -61,6 +61,7 @@ class SectorRules:
         self.books = (_core.RuleBook(first_review), _core.RuleBook(first_review))
         self._irreducible: set[Excess] = set()
         self._syzygies: dict[int, SyzygyOperators] = {}
+        self._spent: Counter[SyzygyOperators] = Counter()  # the equations of wide searches at their present degree
         self._failed_shifts: Counter[int] = Counter()  # how far step 2 has looked in vain, by the non-zero excesses
 
     @cached_property
@@ -85,6 +86,10 @@ class SectorRules:
                 if equations is None:
                     continue
                 attempts.remove(attempt)
+                if attempt.reach.up > 2 and not attempt.plain:
+                    self._spent[syzygies] += len(equations)
+                    if syzygies.degree < MAX_DEGREE and self._spent[syzygies] > self._next_unknowns(syzygies):
+                        return self._raise_degree(syzygies, integral)
                 if recipe := recipe_from(equations):
                     if attempt.plain and self._prefers_higher_degree(syzygies, integral):
                         return self._raise_degree(syzygies, integral)
@@ -148,9 +153,11 @@ class SectorRules:
         return syzygies.degree < enough and self._next_unknowns(syzygies) <= DOTS_BUDGET
 
     def _next_unknowns(self, syzygies: SyzygyOperators) -> int:
-        return len(self.plain) * comb(self.size + syzygies.degree + 1, self.size)
+        variables = self.size - (self._cut & ~syzygies.dotted).bit_count()
+        return len(self.plain) * comb(variables + syzygies.degree + 1, variables)
 
     def _raise_degree(self, syzygies: SyzygyOperators, integral: Excess) -> bool:
+        self._spent[syzygies] = 0
         for operator in syzygies.raise_degree(max(syzygies.degree + 1, 1)):
             self._add(1, leading_rule(operator), integral)
         return True
@@ -167,8 +174,9 @@ def _attempts(degree: int, total: int) -> Iterator[Attempt]:
     yield Attempt(Reach(1, degree, rank=1))
     yield Attempt(Reach(2, 2 + degree, rank=2))
     yield Attempt(_all_seeds(total, total + 1), plain=True, exhaustive=True)
-    for up in range(3, 6):
-        yield Attempt(Reach(up, up + degree, rank=up))
+    yield Attempt(Reach(3, 3 + degree, rank=3))
     for up in range(1, 6):
         for dots in range(min(up, 3)):
             yield Attempt(Reach(up, up + 1, ANY, dots, up + 1), plain=True)
+        if up in (2, 3):
+            yield Attempt(Reach(up + 2, up + 2 + degree, rank=up + 2))

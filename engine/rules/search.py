@@ -23,7 +23,7 @@ FIRST_BUDGET, LAST_BUDGET = 3_000, 3_000_000  # equations in one search, or unkn
 DOTS_BUDGET = 20_000  # the unknowns that it is worth to avoid a rule which hands dots to the subsectors
 SMALLEST_SEARCH, ROW_REDUCTION_BUDGET = 200, 12_000  # the range of step 2's budget
 # The equations that step 2 may try for each use of a recipe. A recorded use is paid for again at every point.
-EQUATIONS_PER_USE, EQUATIONS_PER_RECORDED_USE = 3, 300
+EQUATIONS_PER_USE, EQUATIONS_PER_RECORDED_USE = 25, 300
 
 
 class NoRuleError(Exception):

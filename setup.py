@@ -44,4 +44,6 @@ setup(
     package_data={"": ["py.typed", "*.pyi", "*.lark"], "syzibp.wl": ["**/*.wl", "**/*.m", "**/*.wls"]},
     include_package_data=False,
     ext_modules=extensions(),
+    # Each extension has one long file, during which the other cores would otherwise be idle.
+    options={"build_ext": {"parallel": 1 if os.environ.get("SYZIBP_BUILD_JOBS") else 3}},
 )

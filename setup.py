@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pybind11.setup_helpers import ParallelCompile, Pybind11Extension
 from setuptools import setup
+from setuptools.command.build_ext import build_ext
 
 FOLDERS = {"syzibp": "bridge", "syzibp.engine": "engine", "syzibp.parsers": "parsers", "syzibp.wl": "wl"}
 
@@ -37,6 +38,22 @@ def extensions() -> list[Pybind11Extension]:
     ]
 
 
+class QuickBindings(build_ext):
+    """Optimising pybind11's templates in each module.cpp would be half of the build, and gain nothing."""
+
+    def build_extensions(self) -> None:
+        compile_file = self.compiler._compile
+
+        def compile_lightly(
+            target: str, source: str, suffix: str, arguments: list[str], flags: list[str], options: list[str]
+        ) -> None:
+            lighter = ["-O1"] if Path(source).name == "module.cpp" else []
+            compile_file(target, source, suffix, arguments, [*flags, *lighter], options)
+
+        self.compiler._compile = compile_lightly
+        super().build_extensions()
+
+
 ParallelCompile("SYZIBP_BUILD_JOBS").install()
 setup(
     package_dir=FOLDERS,
@@ -44,6 +61,7 @@ setup(
     package_data={"": ["py.typed", "*.pyi", "*.lark"], "syzibp.wl": ["**/*.wl", "**/*.m", "**/*.wls"]},
     include_package_data=False,
     ext_modules=extensions(),
+    cmdclass={"build_ext": QuickBindings},
     # Each extension has one long file, during which the other cores would otherwise be idle.
     options={"build_ext": {"parallel": 1 if os.environ.get("SYZIBP_BUILD_JOBS") else 3}},
 )

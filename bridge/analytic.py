@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from syzibp import cluster
-from syzibp.cache import job_digest
+from syzibp.cache import digest
 from syzibp.checkpoint import Checkpoint
 from syzibp.engine import reduction
 from syzibp.engine.errors import InputError
@@ -88,9 +88,15 @@ def _run(
             references = stack.enter_context(_first_in_background(early, references, checking))
         recording = reduction.record(job, values, progress)
         if cache is not None:
-            name = job_digest(job, values, kind)[:32]
-            workspace.journal = stack.enter_context(Checkpoint(cache / "checkpoints" / name))
+            folder = cache / "checkpoints" / _checkpoint_name(job, values, kind)
+            workspace.journal = stack.enter_context(Checkpoint(folder))
         yield recording, references, workspace
+
+
+def _checkpoint_name(job: Job, values: Mapping[str, Fraction], kind: str) -> str:
+    """It must stay the same in later releases, so it names nothing of the engine. The samples' keys keep it safe."""
+    families = [(family.name, family.generators, family.cut) for family in job.families]
+    return digest((families, job.targets, job.preferred, job.symmetries, job.prefer_dots, values, kind))[:32]
 
 
 def _reference(job: Job, values: Mapping[str, Fraction], executor: Executor | None, progress: Progress) -> Reference:

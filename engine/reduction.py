@@ -135,7 +135,8 @@ def _limit(
 def recording_of(field: Field, solution: Solution[int]) -> Recording:
     """The program that computes a solution which was found in a recording field."""
     outputs: dict[int, int] = {}
-    rows = [{k: outputs.setdefault(value, len(outputs)) for k, value in row.items()} for row in solution.rows]
+    # In the order of targets and masters, whatever order the engine found them in: checkpoints rely on that.
+    rows = [{k: outputs.setdefault(row[k], len(outputs)) for k in sorted(row)} for row in solution.rows]
     return Recording(tuple(field.inputs or ()), field.program(list(outputs)), replace(solution, rows=rows))
 
 

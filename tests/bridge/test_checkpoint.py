@@ -1,6 +1,7 @@
 import errno
 import math
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -166,6 +167,14 @@ def test_abandoned_checkpoints_are_removed_after_a_month(tmp_path):
     os.utime(tmp_path / "old", (0, 0))
     run(tmp_path / "new")
     assert [path.name for path in tmp_path.iterdir()] == ["recent"]
+
+
+def test_a_checkpoint_of_an_earlier_release_is_resumed(examples):
+    words = ("reduce", examples / "sunrise.m", "sunrise[2,1,1,-2,-1]")
+    shutil.copytree(FROZEN.with_name("checkpoints-1"), Path(os.environ["SYZIBP_CACHE"], "checkpoints"))
+    resumed = run_cli(*words)
+    assert "resuming from the checkpoint" in resumed.err
+    assert resumed.out == run_cli(*words, "--no-cache").out != ""
 
 
 def test_a_segment_of_version_1_still_opens():

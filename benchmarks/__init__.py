@@ -1,4 +1,4 @@
-"""The benchmarks. Run `python -m benchmarks --help` in the checkout; README.md in this folder describes them."""
+"""The benchmarks. Run `python -m benchmarks --help` in the checkout; docs/performance.md describes them."""
 
 import sys
 from pathlib import Path

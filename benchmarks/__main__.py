@@ -15,6 +15,7 @@ from syzibp.files import write_atomically
 from syzibp.jobs import available_cores
 
 REPEATS, REPEAT_SECONDS = 5, 5.0  # a short job is run several times, and the median run counts
+DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
 def main(words: list[str]) -> int:
@@ -25,7 +26,7 @@ def main(words: list[str]) -> int:
     parser.add_argument("names", metavar="NAME", nargs="*", help="jobs or groups (default: all)")
     parser.add_argument("--no-check", action="store_true", help="skip the check, which can take longer than the job")
     parser.add_argument("--report-only", action="store_true", help="run nothing, and write the tables and plot again")
-    parser.add_argument("--folder", type=Path, default=Path(__file__).with_name("results"), help="where results go")
+    parser.add_argument("--folder", type=Path, default=DOCS, help="where results go")
     arguments = parser.parse_args(words)
     names = [name for word in arguments.names or jobs.JOBS for name in jobs.GROUPS.get(word, [word])]
     if unknown := [name for name in names if name not in jobs.JOBS]:
@@ -41,7 +42,7 @@ def main(words: list[str]) -> int:
         else:
             print(f"{name}: {json.dumps(figures)}", flush=True)
         _store(arguments.folder, {name: figures and {**figures, "machine": _machine()}})
-    report.plot(_store(arguments.folder, {}), arguments.folder / "rank.svg")
+    report.plot(_store(arguments.folder, {}), arguments.folder / "performance.svg")
     return int(failed)
 
 
@@ -68,11 +69,11 @@ def _measure(name: str, checked: bool) -> dict[str, Any]:
 def _store(folder: Path, news: dict[str, Any]) -> report.Results:
     """A job that has failed loses its earlier figures."""
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / "results.json"
+    path, page = folder / "performance.json", folder / "performance.md"
     results = (json.loads(path.read_text()) if path.exists() else {}) | news
     results = {name: results[name] for name in jobs.JOBS if results.get(name)}
     write_atomically(path, json.dumps(results, indent=1) + "\n")
-    write_atomically(folder / "results.md", report.markdown(results))
+    write_atomically(page, report.with_tables(page.read_text("utf-8") if page.exists() else "", results))
     return results
 
 

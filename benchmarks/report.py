@@ -8,8 +8,16 @@ from benchmarks import jobs
 
 Results: TypeAlias = Mapping[str, Mapping[str, Any]]  # the figures of each job that has been run
 
+BEGIN, END = "<!-- The benchmarks write from here -->", "<!-- to here. -->"
 
-def markdown(results: Results) -> str:
+
+def with_tables(page: str, results: Results) -> str:
+    """The page with new tables between its marks. One that has no marks gets them at its end."""
+    before, _, rest = page.partition(BEGIN)
+    return f"{before}{BEGIN}\n\n{_tables(results)}\n{END}{rest.partition(END)[2]}"
+
+
+def _tables(results: Results) -> str:
     sections = {
         "One point modulo a prime": _whole_runs(results, jobs.AT_ONE_POINT),
         "Analytic results": _whole_runs(results, jobs.ANALYTIC),
@@ -20,7 +28,7 @@ def markdown(results: Results) -> str:
     }
     machines = "; ".join(sorted({figures["machine"] for figures in results.values()}))
     tables = "".join(f"\n## {title}\n\n{table}" for title, table in sections.items() if table)
-    return f"# Benchmark results\n\nWritten by `python -m benchmarks` on: {machines}.\n{tables}"
+    return f"Measured on: {machines}.\n{tables}"
 
 
 def _whole_runs(results: Results, group: Mapping[str, jobs.Job]) -> str:

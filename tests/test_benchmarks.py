@@ -23,10 +23,13 @@ def benchmarks(monkeypatch):
 
 def test_a_run_is_checked_and_joins_the_earlier_results(benchmarks, tmp_path):
     earlier = {"seconds": 7.0, "peak_bytes": 9e7, "masters": 19, "machine": "another"}
-    (tmp_path / "results.json").write_text(json.dumps({"doublebox": earlier}))
+    (tmp_path / "performance.json").write_text(json.dumps({"doublebox": earlier}))
+    marks = benchmarks.report.BEGIN, benchmarks.report.END
+    (tmp_path / "performance.md").write_text("Above {} stale {} below".format(*marks))
     assert benchmarks.__main__.main(["box1l", "--folder", str(tmp_path)]) == 0
-    assert list(json.loads((tmp_path / "results.json").read_text())) == ["doublebox", "box1l"]
-    tables = (tmp_path / "results.md").read_text()
+    assert list(json.loads((tmp_path / "performance.json").read_text())) == ["doublebox", "box1l"]
+    tables = (tmp_path / "performance.md").read_text()
+    assert tables.startswith("Above") and tables.endswith("below") and "stale" not in tables
     assert "| 7.0 s | 90 MB |" in tables and "not checked" in tables and "all rows, 12 identities" in tables
 
 

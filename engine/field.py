@@ -29,7 +29,7 @@ class Field:
             if value.denominator % prime == 0:
                 raise SingularPointError(f"singular point: the modulus divides the denominator of {name} = {value}")
             self.point[name] = self._quotient(self._integer(value.numerator), self._integer(value.denominator))
-        self._powers = {name: [1, value] for name, value in self.point.items()}
+        self._powers = {name: {0: 1, 1: value} for name, value in self.point.items()}
 
     def evaluate(self, function: RationalFunction) -> int:
         above = self._polynomial(function.numerator, function.symbols)
@@ -74,8 +74,8 @@ class Field:
             for name, exponent in zip(symbols, exponents, strict=True):
                 if exponent:
                     powers = self._powers[name]
-                    while len(powers) <= exponent:
-                        powers.append(self.kernel.dot([(powers[-1], powers[1])]))
+                    for k in range(len(powers), exponent + 1):  # by key, so that two threads can only agree
+                        powers[k] = self.kernel.dot([(powers[k - 1], powers[1])])
                     monomial = self.kernel.dot([(monomial, powers[exponent])])
             terms.append((self._integer(int(coefficient)), monomial))
         return self.kernel.dot(terms)

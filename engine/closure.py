@@ -20,7 +20,7 @@ from syzibp.engine.queue import Reducer, Sum
 from syzibp.engine.sectors import subsectors
 
 MAX_IDENTITIES = 3_000_000  # in one sector
-EDGE_DEPTH = 2  # a system this deep costs less than the rules for dots that would otherwise be needed
+LEAST_DEPTH = 2  # even where the corner is reducible, so that a master above it would still be seen
 
 
 class Seeds(NamedTuple):
@@ -92,9 +92,9 @@ class Closure:
 
     def _candidates(self, sector: int) -> Iterator[Indices]:
         """What may be a master. Dotted integrals of the outermost shell mostly just lack seeds, if numerators exist."""
-        seeds, leftovers = self._built[sector]
+        seeds = self._built[sector][0]
         only_lines = sector.bit_count() == self._reducer.family.size
-        for integral in self._systems[sector].unsolved(seeds.depth if leftovers else 0):
+        for integral in self._systems[sector].unsolved(seeds.depth):
             indices = indices_at(integral, sector)
             if sum(integral) < seeds.depth or only_lines or not dots_of(indices):
                 yield indices
@@ -113,7 +113,7 @@ class Closure:
         stale = {}
         for sector in self._sectors:
             below = max((highest.get(sub, 0) for sub in subsectors(sector)), default=0)
-            depth = max(below + 1, highest.get(sector, -2) + 2, self._spare_depth(sector))
+            depth = max(LEAST_DEPTH, below + 1, highest.get(sector, -2) + 2, self._spare_depth(sector))
             seeds = self._at_least(sector, Seeds(depth, max(dots[sector], self._fruitful.get(sector, 0)) + 2))
             if (seeds, leftovers[sector]) != self._built.get(sector):
                 stale[sector] = seeds, leftovers[sector]
@@ -134,7 +134,7 @@ class Closure:
             seeds, leftovers = wanted[sector]
             points = seeds_up_to(reducer.family.size, sector, *seeds)
             system = _core.PlainSystem(reducer.rules_of(sector).kernel, points, leftovers)
-            if leftovers and (related := system.absorb(_core.Probe(reducer.generators), [], seeds.depth + 1)):
+            if leftovers and (related := system.absorb(_core.Probe(reducer.generators), seeds.depth + 1)):
                 self._suspects[sector] = list(related)
             self._systems[sector], self._built[sector] = system, wanted[sector]
 
@@ -157,11 +157,7 @@ class Closure:
         for sector in sorted(self._sectors, key=lambda sector: (-sector.bit_count(), sector)):
             if sector not in sources and not probe.reaches(sector):
                 continue
-            seeds, leftovers = self._built[sector]
-            left = self._systems[sector].absorb(probe, [], self._spare_depth(sector) + 1 if sector in sources else 0)
-            if seeds.depth < EDGE_DEPTH and left.keys() - leftovers:
-                self._build({sector: (self._at_least(sector, Seeds(EDGE_DEPTH, EDGE_DEPTH)), leftovers)})
-                left = self._systems[sector].absorb(probe, list(left.items()), 0)
+            left = self._systems[sector].absorb(probe, self._spare_depth(sector) + 1 if sector in sources else 0)
             rest.update((indices_at(integral, sector), value) for integral, value in left.items())
         return rest
 

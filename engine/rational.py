@@ -47,13 +47,6 @@ class RationalFunction:
         self._factors: Factors | None = None
 
     @classmethod
-    def from_factors(cls, symbols: tuple[str, ...], numerator: fmpz_mpoly, factors: Factors) -> "RationalFunction":
-        """Skip the gcd and the factorisation: `factors` are as `denominator_factors` gives them, in lowest terms."""
-        function = cls(symbols, numerator)
-        function._denominator, function._factors = None, factors
-        return function
-
-    @classmethod
     def symbol(cls, name: str) -> "RationalFunction":
         return cls((name,), polynomial_ring(1).gen(0))
 

@@ -226,9 +226,8 @@ void bind_plain_systems(py::module_& module) {
         }))
         .def("unsolved",
              [](const PlainSystem& self, int total) { return to_tuples(self.unsolved(total), self.size()); })
-        .def("absorb", [](PlainSystem& self, Probe& probe, Combination terms, size_t spare) {
-            for (auto& term : terms) term.second = self.field().encode(term.second);
-            return to_dict(self.field(), without_gil([&] { return self.absorb(probe, terms, spare); }), self.size());
+        .def("absorb", [](PlainSystem& self, Probe& probe, size_t spare) {
+            return to_dict(self.field(), without_gil([&] { return self.absorb(probe, spare); }), self.size());
         });
 }
 

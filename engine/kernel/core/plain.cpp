@@ -72,7 +72,7 @@ std::vector<Point> PlainSystem::unsolved(int total) const {
     return points;
 }
 
-Combination PlainSystem::absorb(Probe& probe, Combination terms, size_t spare) {
+Combination PlainSystem::absorb(Probe& probe, size_t spare) {
     const u32 lines = sector_.order.sector;
     Combination rest;
     SparseRow row, weights;
@@ -80,8 +80,7 @@ Combination PlainSystem::absorb(Probe& probe, Combination terms, size_t spare) {
         row.insert(row.end(), spare_sums_[total].begin(), spare_sums_[total].end());
         weights.insert(weights.end(), spare_weights_[total].begin(), spare_weights_[total].end());
     }
-    for (const auto& term : probe.take(lines)) terms.push_back(term);
-    for (const auto& [point, value] : terms) {
+    for (const auto& [point, value] : probe.take(lines)) {
         if (u32 node = table_.find(point); node == PointTable::ABSENT) rest.emplace_back(point, value);
         else row.push_back({column_of_[node], value});
     }

@@ -32,10 +32,10 @@ public:
 
     // The integrals with at most this total excess that nothing was solved for, other than `masters`.
     std::vector<Point> unsolved(int total) const;
-    // Reduce `terms` and the probe's terms in this sector, hand what they become to the lower sectors, and return the
-    // rest. A random sum of the identities that were not needed joins in, as far as their seeds have a total excess
-    // below `spare`. That sum is zero if all is well.
-    Combination absorb(Probe& probe, Combination terms, size_t spare);
+    // Reduce the probe's terms in this sector, hand what they become to the lower sectors, and return the rest.
+    // A random sum of the identities that were not needed joins in, as far as their seeds have a total excess below
+    // `spare`. That sum is zero if all is well.
+    Combination absorb(Probe& probe, size_t spare);
     int size() const { return sector_.order.size; }
     const Field& field() const { return field_; }
 

@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 from syzibp.engine.errors import InputError, SingularPointError
 from syzibp.engine.family import Family
-from syzibp.engine.field import Field, Row
+from syzibp.engine.field import Field
 from syzibp.engine.integrals import Combination, Integral, sector_of
-from syzibp.engine.job import Job, Master, Progress, Solution, no_progress
+from syzibp.engine.job import Job, Progress, Solution, no_progress, without_unused
 from syzibp.engine.memory import MemoryGuard
 from syzibp.engine.pipeline import Pipeline
 from syzibp.engine.rational import ONE
@@ -119,7 +119,7 @@ def solve_with_rules(
 
     def solve(field: Field) -> Solution[int]:
         workers = Workers(field, job.threads, MemoryGuard(job.memory_limit), progress)
-        return _without_unused(_in_chosen_basis(apply(field, workers), job, values, field, workers))
+        return without_unused(_in_chosen_basis(apply(field, workers), job, values, field, workers))
 
     return _exactly(solve, job, values, progress) if modulus is None else solve(Field(modulus, values))
 
@@ -156,17 +156,10 @@ def _in_chosen_basis(
     """The user's choice of masters takes a reduction of the rules' own, and of nothing else."""
     if not (job.preferred or job.prefer_dots):
         return solution
-    solution = _without_unused(solution)
+    solution = without_unused(solution)
     masters = [master for master in solution.masters if isinstance(master, Integral)]
     change = Pipeline(replace(job, targets=masters), values, field, workers).solve()
     return replace(change, rows=field.multiply(solution.rows, change.rows, len(change.masters)))
-
-
-def _without_unused(solution: Solution[int]) -> Solution[int]:
-    places = {column: place for place, column in enumerate(sorted(set().union(*solution.rows)))}
-    masters: list[Master] = [solution.masters[column] for column in places]
-    rows: list[Row] = [{places[column]: value for column, value in row.items()} for row in solution.rows]
-    return replace(solution, masters=masters, rows=rows, unconfirmed=[x for x in solution.unconfirmed if x in masters])
 
 
 def _exactly(

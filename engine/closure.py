@@ -72,7 +72,7 @@ class Closure:
             unsolved = {indices for sector in stale for indices in self._candidates(sector)}
             if new := sorted(unsolved - self._seen):
                 self._seen.update(new)
-                reducer.find_leftovers(new, "checking masters")
+                reducer.reduce([{indices: 1} for indices in new], "checking masters", recorded=False)
         return changed
 
     def _remove_false_masters(self, sector: int, suspects: list[Excess]) -> None:
@@ -173,7 +173,7 @@ class Closure:
             if not self._echelon.reduced(relation):
                 return
             seeds = [seed for seed in seeds_up_to(reducer.family.size, sector, *limits) if sum(seed) == depth]
-            for k, row in enumerate(reducer.reduce_identities({sector: seeds}, "checking masters")[sector]):
+            for k, row in enumerate(reducer.reduce_identities(sector, seeds, "checking masters")):
                 if not row or not self._echelon.reduced(row):
                     continue
                 # Other rules may serve the recorded reduction, and give another relation. Only the one kept is known.

@@ -58,22 +58,18 @@ class Reducer:
             return system.solve_down(len(targets))
         return system.solve_up()[0]
 
-    def find_leftovers(self, integrals: Sequence[Indices], stage: str) -> None:
-        """Add to `leftovers` whatever these integrals reduce to."""
-        self.reduce([{indices: 1} for indices in integrals], stage, recorded=False)
-
     def system_for(self, targets: Sequence[Sum], stage: str, recorded: bool = True) -> "TriangularSystem":
         self._admit({sector_of(indices) for target in targets for indices in target})
         system = TriangularSystem(self, stage, recorded)
         system.open(0).add_targets([list(target.items()) for target in targets])
         return system
 
-    def reduce_identities(self, seeds: Mapping[int, Sequence[Excess]], stage: str) -> dict[int, list[Row]]:
-        """What is left of every plain identity at the seeds of each sector, seed by seed. This is not recorded."""
-        self._admit(set(seeds))
-        system = TriangularSystem(self, stage, recorded=False, seeds=seeds)
+    def reduce_identities(self, sector: int, seeds: Sequence[Excess], stage: str) -> list[Row]:
+        """What is left of every plain identity at these seeds of a sector, seed by seed. This is not recorded."""
+        self._admit({sector})
+        system = TriangularSystem(self, stage, recorded=False, seeds={sector: seeds})
         system.build(None)
-        return system.solve_up()
+        return system.solve_up()[sector]
 
     def rules_of(self, sector: int, inflows: Sequence[_core.Flow] = ()) -> SectorRules:
         """The order within a sector is chosen when its first integrals arrive: their lowest indices go first."""
